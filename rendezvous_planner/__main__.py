@@ -1,0 +1,3 @@
+from rendezvous_planner.cli.main import main
+
+main()

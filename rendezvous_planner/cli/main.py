@@ -1,0 +1,43 @@
+"""The command's entry point: the list of subcommands, and the exit statuses."""
+
+from __future__ import annotations
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+
+import typer
+
+from rendezvous_planner.errors import InputError
+
+# Each is the function `run` of the module of that name. Modules import what is heavy inside it.
+_COMMANDS = ("simulate", "evaluate", "check", "fly", "replay", "track", "routes", "fit-power")
+
+_BAD_INPUT = 2
+
+
+def _describe() -> None:
+    """Fly a delivery drone to a moving car, hand over a parcel, and get home on the battery."""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_describe,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for name in _COMMANDS:
+        module = f"{__package__}.{name.replace('-', '_')}"
+        if find_spec(module):
+            app.command(name)(import_module(module).run)
+    return app
+
+
+def main() -> None:
+    try:
+        build_app()()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(_BAD_INPUT)

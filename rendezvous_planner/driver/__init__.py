@@ -1,0 +1,1 @@
+"""Private. Where the car is and will be: tracking, Gaussian process and forecast."""

@@ -1,0 +1,1 @@
+"""Private. Reading and writing mission files, tracks, maps, logs and bags."""

@@ -1,0 +1,1 @@
+"""Private. Sampler, control problem, final approach, risk and supervisor."""

@@ -1,0 +1,99 @@
+"""The mission's phases, the moves between them, and the ways in which it can end.
+
+The numbers go into messages and bags, and the names into files: add to them, never change them.
+"""
+
+from __future__ import annotations
+
+from enum import IntEnum
+
+
+class _Labelled(IntEnum):
+    @property
+    def label(self) -> str:
+        return self.name.lower()
+
+
+class Phase(_Labelled):
+    IDLE = 0  # not started
+    WAITING = 1  # started, on the ground
+    TAKEOFF = 2
+    OUTBOUND = 3  # flying for the point of no return, not yet committed
+    APPROACH = 4  # committed, closing on the car
+    HANDOVER = 5  # holding station over the car
+    RETURN = 6  # flying to a site, with or without the parcel
+    LANDING = 7
+    OVERRIDDEN = 8  # the pilot or a failsafe has the aircraft
+    LANDED = 9
+
+
+TRANSITIONS: dict[Phase, set[Phase]] = {
+    Phase.IDLE: {Phase.WAITING, Phase.OUTBOUND, Phase.RETURN, Phase.LANDED},
+    Phase.WAITING: {Phase.TAKEOFF, Phase.LANDED},
+    Phase.TAKEOFF: {Phase.OUTBOUND, Phase.RETURN, Phase.OVERRIDDEN, Phase.LANDED},
+    Phase.OUTBOUND: {Phase.APPROACH, Phase.RETURN, Phase.OVERRIDDEN, Phase.LANDED},
+    Phase.APPROACH: {Phase.HANDOVER, Phase.RETURN, Phase.OVERRIDDEN, Phase.LANDED},
+    Phase.HANDOVER: {Phase.APPROACH, Phase.RETURN, Phase.OVERRIDDEN, Phase.LANDED},
+    Phase.RETURN: {Phase.LANDING, Phase.OVERRIDDEN, Phase.LANDED},
+    Phase.LANDING: {Phase.OVERRIDDEN, Phase.LANDED},
+    Phase.OVERRIDDEN: {Phase.LANDED},
+    Phase.LANDED: set(),
+}
+
+# The phases in which a rendezvous is still sought.
+SEEKING = frozenset(
+    {Phase.IDLE, Phase.WAITING, Phase.TAKEOFF, Phase.OUTBOUND, Phase.APPROACH, Phase.HANDOVER}
+)
+
+
+class Outcome(_Labelled):
+    PENDING = 0
+    DELIVERED = 1  # handed over, landed at a site
+    ABORTED = 2  # turned back before committing, or never left
+    MISSED = 3  # committed, but came back with the parcel
+    STRANDED = 4  # out of energy, or down away from every site
+
+
+class Reason(_Labelled):
+    NONE = 0
+    HANDED_OVER = 1
+    REQUESTED = 2
+    RISK_TOO_HIGH = 3
+    LOW_BATTERY = 4
+    CAR_OUT_OF_REACH = 5
+    CAR_STOPPED = 6
+    CAR_TURNED_ROUND = 7
+    CAR_OFF_ROUTE = 8
+    CAR_SILENT = 9
+    CAR_ARRIVED = 10
+    INPUT_LOST = 11
+    SUPERVISOR_RESTARTED = 12
+    OVERRIDDEN = 13
+    TAKEOFF_FAILED = 14
+    OUT_OF_ENERGY = 15
+    DOWN_OFF_SITE = 16
+
+    @property
+    def explanation(self) -> str:
+        return _EXPLANATIONS[self]
+
+
+_EXPLANATIONS = {
+    Reason.NONE: "The mission has not ended.",
+    Reason.HANDED_OVER: "The handover was confirmed.",
+    Reason.REQUESTED: "An abort was requested.",
+    Reason.RISK_TOO_HIGH: "The risk was above the limit κ.",
+    Reason.LOW_BATTERY: "The battery could not pay for a rendezvous and the way home.",
+    Reason.CAR_OUT_OF_REACH: "The car could not be caught on any open route.",
+    Reason.CAR_STOPPED: "The car stopped for a long time, out of reach.",
+    Reason.CAR_TURNED_ROUND: "The driver turned round.",
+    Reason.CAR_OFF_ROUTE: "The driver left every route.",
+    Reason.CAR_SILENT: "The car's receiver went silent.",
+    Reason.CAR_ARRIVED: "The car reached the end of its route.",
+    Reason.INPUT_LOST: "Odometry or another node's output stopped arriving.",
+    Reason.SUPERVISOR_RESTARTED: "The supervisor was restarted during the mission.",
+    Reason.OVERRIDDEN: "The pilot or a failsafe took the aircraft.",
+    Reason.TAKEOFF_FAILED: "The aircraft did not reach its flying height.",
+    Reason.OUT_OF_ENERGY: "The battery ran out in the air.",
+    Reason.DOWN_OFF_SITE: "The aircraft came down away from every site.",
+}

@@ -1,0 +1,1 @@
+"""Private. The simulated car and aircraft, the closed loop and evaluation."""

@@ -1,0 +1,33 @@
+"""A validated mission, with its files read and every point in metres."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from rendezvous_planner.world.fence import Fence
+from rendezvous_planner.world.frame import LocalFrame
+from rendezvous_planner.world.route import Route
+from rendezvous_planner.world.settings.mission import MissionSettings, TimedHistory
+from rendezvous_planner.world.track import Track
+from rendezvous_planner.world.vectors import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Mission:
+    name: str
+    settings: MissionSettings
+    frame: LocalFrame
+    routes: tuple[Route, ...]
+    earlier_drives: tuple[Track, ...]  # empty unless `history` names a folder
+    start_m: Array
+    landing_site_m: Array
+    abort_sites_m: Array  # (n, 2)
+    fence: Fence | None
+
+    @property
+    def timed_history(self) -> TimedHistory | None:
+        history = self.settings.history
+        return history if isinstance(history, TimedHistory) else None
+
+    def route(self, name: str) -> Route:
+        return next(route for route in self.routes if route.name == name)

@@ -1,0 +1,81 @@
+"""Settings of the aircraft, and of where it may fly and land."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, model_validator
+
+from rendezvous_planner.world.settings.base import NonNegative, Point, Positive, Section, Share
+
+
+class PowerCurve(Section):
+    """Level flight draws `hover_w + drag * airspeed²` watts."""
+
+    hover_w: Positive
+    """Power in a hover."""
+    drag: NonNegative
+    """Extra power, in watts for each (m/s)² of airspeed."""
+
+
+class PowerSettings(Section):
+    loaded: PowerCurve
+    """With the parcel."""
+    empty: PowerCurve
+    """Without it."""
+    uncertainty: Share = 0.15
+    """Share by which true power may exceed the model, until the battery shows otherwise."""
+    correct_in_flight: bool = True
+    """Scale the model by what the battery reports. Turn off where the gauge is not physical."""
+
+
+class VerticalLeg(Section):
+    duration_s: NonNegative = 0.0
+    """How long it takes."""
+    energy_j: NonNegative = 0.0
+    """What it costs, with the parcel."""
+
+
+class UasSettings(Section):
+    start: Point
+    """Where the aircraft starts."""
+    max_speed_mps: Annotated[Positive, Field(le=150)]
+    """Limit on both ground speed and airspeed. No higher than the autopilot's own limit."""
+    max_accel_mps2: Positive
+    """Limit on horizontal acceleration."""
+    response_s: Positive = 0.4
+    """Time in which the aircraft follows 63% of a small step in the velocity setpoint."""
+    energy_j: Positive
+    """Usable energy at the start."""
+    reserve_j: NonNegative
+    """Energy that should be left after landing."""
+    power: PowerSettings
+    """The power model."""
+    takeoff: VerticalLeg = VerticalLeg()
+    """The climb to flying height. With no duration, a simulated aircraft starts airborne."""
+    landing: VerticalLeg = VerticalLeg()
+    """The descent at a site."""
+    launch: Literal["now", "when_best"] = "now"
+    """Leave on `start`, or wait on the ground for the best moment, which may never come."""
+
+    @model_validator(mode="after")
+    def _reserve_fits(self) -> "UasSettings":
+        if self.reserve_j > self.energy_j:
+            raise ValueError(f"reserve_j ({self.reserve_j:g}) exceeds energy_j ({self.energy_j:g})")
+        return self
+
+
+class SiteSettings(Section):
+    landing: Point
+    """Where to land after the handover."""
+    abort: Annotated[tuple[Point, ...], Field(min_length=1, max_length=100)] | None = None
+    """Where the aircraft may land with the parcel. By default, the landing site."""
+    radius_m: Positive = 2.0
+    """How near a site the descent begins."""
+
+
+class HandoverSettings(Section):
+    radius_m: Positive = 5.0
+    """Greatest horizontal distance from the car."""
+    relative_speed_mps: Positive = 2.0
+    """Greatest speed relative to the car."""
+    hold_s: NonNegative = 3.0
+    """How long both must hold, without a break, before the release."""

@@ -1,0 +1,26 @@
+"""Settings of the driver model."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from rendezvous_planner.world.settings.base import Count, Positive, Section
+
+
+class DriverSettings(Section):
+    id: str = "car"
+    """The name by which messages refer to this driver."""
+    forecast: Literal["calibrated", "paper"] = "calibrated"
+    """`paper` is the published model: the Gaussian process alone, overconfident in traffic."""
+    process: Literal["dtc", "exact"] = "dtc"
+    """The sparse Gaussian process, or scikit-learn's exact one."""
+    inducing_points: Annotated[Count, Field(ge=2, le=200)] = 12
+    """Inducing points of the sparse process."""
+    corridor_m: Positive = 40.0
+    """How far from a route's line the car still counts as on it."""
+    position_noise_m: Positive = 0.7
+    """Standard deviation of a fix whose own covariance is unknown."""
+    speed_noise_mps: Positive = 0.2
+    """Standard deviation of the reported velocity."""
+    accept_no_fix: bool = False
+    """Use fixes marked "no fix", for a receiver that always says so."""

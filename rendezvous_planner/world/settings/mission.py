@@ -1,0 +1,124 @@
+"""The mission file as a whole."""
+
+import math
+from typing import Annotated, Literal
+
+from pydantic import Field, Tag, model_validator
+
+from rendezvous_planner.world.settings.aircraft import HandoverSettings, SiteSettings, UasSettings
+from rendezvous_planner.world.settings.autopilot import AutopilotSettings
+from rendezvous_planner.world.settings.base import (
+    EastNorth,
+    LatLon,
+    NonNegative,
+    Point,
+    Positive,
+    Section,
+    one_of,
+)
+from rendezvous_planner.world.settings.driver import DriverSettings
+from rendezvous_planner.world.settings.planning import (
+    PlannerSettings,
+    RiskSettings,
+    SamplerSettings,
+    SupervisorSettings,
+)
+from rendezvous_planner.world.settings.simulation import SimulationSettings
+from rendezvous_planner.world.settings.tracks import TrackSettings
+
+MAX_ROUTES = 200
+MAX_ROUTE_POINTS = 100_000
+
+_Speed = Annotated[Positive, Field(le=70)]
+
+
+class RouteSettings(Section):
+    name: Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
+    """A name of its own."""
+    points: Annotated[tuple[Point, ...], Field(min_length=2, max_length=MAX_ROUTE_POINTS)]
+    """Its corners, in the order driven."""
+    weight: Positive = 1.0
+    """How likely it is, relative to the other routes."""
+    speed_limit_mps: Annotated[
+        Annotated[_Speed, Tag("<text>")] | Annotated[tuple[_Speed, ...], Tag("<list>")],
+        one_of("a speed, or a list with one for each segment"),
+    ] = 13.9
+    """One limit, or one for each segment. The forecast starts from it where history is lacking."""
+
+
+class TimedHistory(Section):
+    """The paper's historical speed: `mean_mps + amplitude_mps * sin(t / time_scale_s)`."""
+
+    mean_mps: _Speed
+    """The mean speed."""
+    amplitude_mps: NonNegative = 0.0
+    """How far the speed swings about the mean."""
+    time_scale_s: Positive = 10.0
+    """Seconds for each radian of the swing. Time counts from the car's first fix."""
+
+    @model_validator(mode="after")
+    def _never_reverses(self) -> "TimedHistory":
+        if self.amplitude_mps > self.mean_mps:
+            raise ValueError("amplitude_mps exceeds mean_mps, so traffic would run backwards")
+        return self
+
+
+class MissionSettings(Section):
+    format: Literal[1]
+    """Version of this file's format."""
+    origin: LatLon
+    """The point from which east and north are measured."""
+    routes: Annotated[
+        Annotated[str, Tag("<text>")]
+        | Annotated[
+            tuple[RouteSettings, ...], Field(min_length=1, max_length=MAX_ROUTES), Tag("<list>")
+        ],
+        one_of("the path of a GeoJSON file, or a list of routes"),
+    ]
+    """The roads that the driver may take: a GeoJSON file of LineStrings, or a list."""
+    history: (
+        Annotated[
+            Annotated[str, Tag("<text>")] | Annotated[TimedHistory, Tag("<mapping>")],
+            one_of("the path of a folder of tracks, or {mean_mps, amplitude_mps, time_scale_s}"),
+        ]
+        | None
+    ) = None
+    """A folder of earlier drives, or a speed indexed by time. Without it, the speed limits."""
+    wind_mps: EastNorth = (0.0, 0.0)
+    """The air's velocity as [east, north]: where it blows to."""
+    wind_uncertainty_mps: NonNegative = 2.0
+    """How far the true wind may be from `wind_mps`. The safety rule assumes the worst of it."""
+    fence: Annotated[tuple[Point, ...], Field(min_length=3, max_length=100)] | None = None
+    """Corners of a convex area that the aircraft stays inside."""
+    uas: UasSettings
+    """The aircraft."""
+    sites: SiteSettings
+    """Where it may land."""
+    handover: HandoverSettings = HandoverSettings()
+    """What a handover needs."""
+    risk: RiskSettings = RiskSettings()
+    """What may be risked."""
+    driver: DriverSettings = DriverSettings()
+    """The driver model."""
+    sampler: SamplerSettings = SamplerSettings()
+    """The search for a rendezvous."""
+    planner: PlannerSettings = PlannerSettings()
+    """The control problem."""
+    supervisor: SupervisorSettings = SupervisorSettings()
+    """The decision, and how long to wait."""
+    autopilot: AutopilotSettings = AutopilotSettings()
+    """The link to PX4."""
+    tracks: TrackSettings = TrackSettings()
+    """How to read track files that are ambiguous."""
+    simulation: SimulationSettings = SimulationSettings()
+    """The simulator's truth. No flight component reads it."""
+
+    @model_validator(mode="after")
+    def _can_fly_upwind(self) -> "MissionSettings":
+        worst_mps = math.hypot(*self.wind_mps) + self.wind_uncertainty_mps
+        if worst_mps >= self.uas.max_speed_mps:
+            raise ValueError(
+                f"wind_mps and wind_uncertainty_mps add up to {worst_mps:.1f} m/s, against which "
+                f"uas.max_speed_mps ({self.uas.max_speed_mps:g}) makes no headway"
+            )
+        return self

@@ -1,0 +1,33 @@
+"""Vectors in the plane, held as arrays whose last axis is (east, north)."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+def vector(east: float = 0.0, north: float = 0.0) -> Array:
+    return np.array((east, north), dtype=float)
+
+
+def length(single: Array) -> float:
+    """The length of one vector; several times quicker than `np.linalg.norm`."""
+    return math.hypot(single[0], single[1])
+
+
+def dots(first: Array, second: Array) -> Array:
+    return first[..., 0] * second[..., 0] + first[..., 1] * second[..., 1]
+
+
+def lengths(many: Array) -> Array:
+    return np.sqrt(dots(many, many))
+
+
+def limited(single: Array, max_length: float) -> Array:
+    """The vector, shortened if it is longer than `max_length`."""
+    size = length(single)
+    return single if size <= max_length else single * (max_length / size)
