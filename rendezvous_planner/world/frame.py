@@ -25,6 +25,13 @@ class LocalFrame:
         east_m, north_m, _ = pymap3d.geodetic2enu(lat, lon, 0.0, self.lat_deg, self.lon_deg, 0.0)
         return np.stack((east_m, north_m), axis=-1)
 
+    def range_m(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> Array:
+        """Distance over a sphere. Unlike the plane, it can tell the far side of the Earth."""
+        lat, origin_lat = np.radians(lat_deg), np.radians(self.lat_deg)
+        across = np.sin(np.radians(np.subtract(lon_deg, self.lon_deg)) / 2) ** 2
+        haversine = np.sin((lat - origin_lat) / 2) ** 2 + np.cos(lat) * np.cos(origin_lat) * across
+        return 2 * _EARTH_RADIUS_M * np.arcsin(np.sqrt(np.clip(haversine, 0.0, 1.0)))
+
     def to_geodetic(self, position_m: Array) -> tuple[Array, Array]:
         """Latitude and longitude in degrees."""
         # The ground falls away below the plane; allowing for it makes this `to_local`'s inverse.

@@ -31,3 +31,9 @@ def limited(single: Array, max_length: float) -> Array:
     """The vector, shortened if it is longer than `max_length`."""
     size = length(single)
     return single if size <= max_length else single * (max_length / size)
+
+
+def split(many: Array) -> tuple[Array, Array]:
+    """Lengths and unit vectors. A zero vector has the direction zero."""
+    sizes = lengths(many)
+    return sizes, many / np.maximum(sizes, 1e-9)[..., None]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
 
 class Section(BaseModel):
@@ -15,6 +15,9 @@ class Section(BaseModel):
     )
 
 
+_LARGEST = 1e15  # far above any real quantity, and safe to square
+
+
 def _refuse_yes_or_no(value: Any) -> Any:
     # YAML reads `on` and `no` as booleans, which pydantic would take for 1 and 0.
     if isinstance(value, bool):
@@ -22,7 +25,13 @@ def _refuse_yes_or_no(value: Any) -> Any:
     return value
 
 
-Number = Annotated[float, BeforeValidator(_refuse_yes_or_no), Field(ge=-1e15, le=1e15)]
+def _refuse_huge(value: float) -> float:
+    if not abs(value) <= _LARGEST:
+        raise ValueError(f"should be a number between -{_LARGEST:g} and {_LARGEST:g}")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_refuse_yes_or_no), AfterValidator(_refuse_huge)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]
@@ -37,7 +46,7 @@ class LatLon(Section):
     """Longitude in degrees, WGS 84."""
 
 
-def form_of(value: Any) -> str:
+def _form_of(value: Any) -> str:
     """Picks among a setting's forms by shape, so that an error speaks of that form alone."""
     if isinstance(value, (dict, BaseModel)):
         return "<mapping>"
@@ -46,7 +55,7 @@ def form_of(value: Any) -> str:
 
 def one_of(expected: str) -> Discriminator:
     return Discriminator(
-        form_of, custom_error_type="wrong_form", custom_error_message=f"should be {expected}"
+        _form_of, custom_error_type="wrong_form", custom_error_message=f"should be {expected}"
     )
 
 

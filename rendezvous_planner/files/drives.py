@@ -1,0 +1,82 @@
+"""Recorded drives in a mission's frame, checked against its routes."""
+
+from __future__ import annotations
+
+import logging
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from rendezvous_planner.errors import InputError
+from rendezvous_planner.files.layout import MAX_RANGE_M
+from rendezvous_planner.files.tracks import GeoTrack, read_track, track_paths
+from rendezvous_planner.world.frame import LocalFrame
+from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.route import Route
+from rendezvous_planner.world.settings.mission import MissionSettings
+from rendezvous_planner.world.track import Track
+
+_log = logging.getLogger(__name__)
+
+_PAIRS_AT_ONCE = 200_000  # of a fix and a segment: bounds the memory that a long track takes
+
+
+def load_drive(path: str | PathLike[str], mission: Mission) -> Track:
+    """A track to fly against. Raises InputError if it never comes near a route."""
+    recorded = read_track(Path(path), mission.settings.tracks)
+    stray = _why_stray(recorded, mission.settings, mission.frame, mission.routes)
+    if stray:
+        raise InputError(path, stray)
+    return recorded.to_local(mission.frame)
+
+
+def load_drives(folder: str | PathLike[str], mission: Mission) -> list[Track]:
+    """Every track in a folder. Results are filed by name, so the names must differ."""
+    drives: dict[str, Track] = {}
+    for path in track_paths(Path(folder)):
+        drive = load_drive(path, mission)
+        if drives.setdefault(drive.name, drive) is not drive:
+            raise InputError(path, f"another track in this folder is also named '{drive.name}'")
+    return list(drives.values())
+
+
+def load_history(
+    folder: Path, settings: MissionSettings, frame: LocalFrame, routes: tuple[Route, ...]
+) -> tuple[Track, ...]:
+    """The earlier drives that touch a route. The others are passed over, with a warning."""
+    drives, strays = [], []
+    for path in track_paths(folder):
+        recorded = read_track(path, settings.tracks)
+        stray = _why_stray(recorded, settings, frame, routes)
+        if stray:
+            strays.append(f"{path.name} {stray}")
+        else:
+            drives.append(recorded.to_local(frame))
+    if not drives:
+        raise InputError(folder, f"no earlier drive touches a route: {strays[0]}")
+    if strays:
+        _log.warning("%s: passed over %d drive(s); %s", folder, len(strays), strays[0])
+    return tuple(drives)
+
+
+def _why_stray(
+    recorded: GeoTrack, settings: MissionSettings, frame: LocalFrame, routes: tuple[Route, ...]
+) -> str:
+    """Empty if the track comes within a route's corridor."""
+    range_m = frame.range_m(recorded.lat_deg, recorded.lon_deg).min()
+    if range_m > MAX_RANGE_M:
+        swapped = frame.range_m(recorded.lon_deg, recorded.lat_deg).min() <= MAX_RANGE_M
+        hint = "; latitude and longitude seem to be swapped" if swapped else ""
+        return f"is nowhere near the routes: {range_m / 1000:,.0f} km from the origin{hint}"
+    position_m, nearest_m = recorded.to_local(frame).position_m, np.inf
+    for route in routes:
+        step = max(1, _PAIRS_AT_ONCE // len(route.points_m))
+        for first in range(0, len(position_m), step):
+            nearest_m = min(nearest_m, route.project(position_m[first : first + step])[1].min())
+            if nearest_m <= settings.driver.corridor_m:
+                return ""
+    return (
+        f"is nowhere near the routes: {nearest_m:,.0f} m away at its nearest, "
+        f"and driver.corridor_m is {settings.driver.corridor_m:g}"
+    )

@@ -1,0 +1,77 @@
+"""How fast the aircraft can fly through the wind, and what that costs."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rendezvous_planner.world.settings.mission import MissionSettings
+from rendezvous_planner.world.vectors import Array, dots, length, lengths, limited, vector
+
+
+@dataclass(frozen=True, eq=False)
+class PowerModel:
+    """The aircraft, loaded or empty, in a steady wind. Velocities are over the ground.
+
+    The speed limit holds both through the air and over the ground, where autopilots apply it.
+    """
+
+    hover_w: float
+    drag: float
+    wind_mps: Array
+    max_speed_mps: float
+
+    @classmethod
+    def of(cls, settings: MissionSettings, *, loaded: bool) -> PowerModel:
+        uas = settings.uas
+        curve = uas.power.loaded if loaded else uas.power.empty
+        return cls(curve.hover_w, curve.drag, vector(*settings.wind_mps), uas.max_speed_mps)
+
+    def power_w(self, velocity_mps: Array) -> Array:
+        air_mps = velocity_mps - self.wind_mps
+        return self.hover_w + self.drag * dots(air_mps, air_mps)
+
+    def power_at_airspeed_w(self, airspeed_mps: Array | float) -> Array:
+        return self.hover_w + self.drag * np.square(airspeed_mps)
+
+    def leg_j(self, displacement_m: Array, duration_s: float) -> float:
+        air_m = length(displacement_m - self.wind_mps * duration_s)
+        return self.hover_w * duration_s + self.drag * air_m**2 / duration_s
+
+    def overrun_m(self, displacement_m: Array, duration_s: float) -> float:
+        """How much longer a leg is than the speed limit allows; negative when it is shorter."""
+        air_m = length(displacement_m - self.wind_mps * duration_s)
+        return max(air_m, length(displacement_m)) - self.max_speed_mps * duration_s
+
+    @cached_property
+    def thrifty_speed_mps(self) -> float:
+        """The ground speed with the least energy for each metre, in any direction.
+
+        Energy for each metre is (hover + drag·wind²) / speed + drag·speed, plus a constant.
+        """
+        if self.drag == 0:
+            return math.inf
+        return math.sqrt(self.hover_w / self.drag + length(self.wind_mps) ** 2)
+
+    def top_speed_mps(self, direction: Array, wind_error_mps: float = 0.0) -> Array:
+        """The ground speed along unit vectors that can be kept in any wind within the error."""
+        airspeed_mps = self.max_speed_mps - wind_error_mps
+        tailwind_mps = direction @ self.wind_mps
+        spare = airspeed_mps**2 - length(self.wind_mps) ** 2 + tailwind_mps**2
+        return np.minimum(tailwind_mps + np.sqrt(np.maximum(spare, 0.0)), self.max_speed_mps)
+
+    def cheapest_speed_mps(self, direction: Array) -> Array:
+        return np.minimum(self.top_speed_mps(direction), self.thrifty_speed_mps)
+
+    def excess_speed_mps(self, velocity_mps: Array) -> Array:
+        """By how much a velocity breaks the limit; negative when it does not."""
+        airspeed_mps = lengths(velocity_mps - self.wind_mps)
+        return np.maximum(airspeed_mps, lengths(velocity_mps)) - self.max_speed_mps
+
+    def flyable(self, velocity_mps: Array) -> Array:
+        """The velocity, brought within the limit."""
+        through_air_mps = self.wind_mps + limited(velocity_mps - self.wind_mps, self.max_speed_mps)
+        return limited(through_air_mps, self.max_speed_mps)
