@@ -1,0 +1,52 @@
+# The supervisor's state and decisions.
+
+uint8 PHASE_IDLE=0        # not started
+uint8 PHASE_WAITING=1     # started, on the ground
+uint8 PHASE_TAKEOFF=2
+uint8 PHASE_OUTBOUND=3    # flying for the point of no return, not yet committed
+uint8 PHASE_APPROACH=4    # committed, closing on the car
+uint8 PHASE_HANDOVER=5    # holding station over the car
+uint8 PHASE_RETURN=6      # flying to a site, with or without the parcel
+uint8 PHASE_LANDING=7
+uint8 PHASE_OVERRIDDEN=8  # the pilot or a failsafe has the aircraft
+uint8 PHASE_LANDED=9
+
+uint8 OUTCOME_PENDING=0
+uint8 OUTCOME_DELIVERED=1  # handed over, landed at a site
+uint8 OUTCOME_ABORTED=2    # turned back before committing, or never left
+uint8 OUTCOME_MISSED=3     # committed, but came back with the parcel
+uint8 OUTCOME_STRANDED=4   # out of energy, or down away from every site
+
+uint8 REASON_NONE=0
+uint8 REASON_HANDED_OVER=1
+uint8 REASON_REQUESTED=2
+uint8 REASON_RISK_TOO_HIGH=3
+uint8 REASON_LOW_BATTERY=4
+uint8 REASON_CAR_OUT_OF_REACH=5
+uint8 REASON_CAR_STOPPED=6
+uint8 REASON_CAR_TURNED_ROUND=7
+uint8 REASON_CAR_OFF_ROUTE=8
+uint8 REASON_CAR_SILENT=9
+uint8 REASON_CAR_ARRIVED=10
+uint8 REASON_INPUT_LOST=11
+uint8 REASON_SUPERVISOR_RESTARTED=12
+uint8 REASON_OVERRIDDEN=13
+uint8 REASON_TAKEOFF_FAILED=14
+uint8 REASON_OUT_OF_ENERGY=15
+uint8 REASON_DOWN_OFF_SITE=16
+
+std_msgs/Header header   # when it was sent
+string driver_id         # the driver that it is about
+uint8 phase              # one of PHASE_*
+uint8 outcome            # one of OUTCOME_*: set on turning for home, and final on landing
+uint8 reason             # one of REASON_*: why
+bool loaded              # the parcel is on board
+bool release             # let go of the parcel now
+float64[2] site_m        # where the aircraft is landing, or would if it turned back now
+EnergyState energy       # what is left
+float64 margin_j         # energy over the reserve after turning back now; NaN when unknown
+float64 time_to_pnr_s    # to the point of no return; NaN unless outbound
+RiskAssessment risk      # the latest
+bool committed           # the decision was to go for the car
+float64 decision_time_s  # ROS time of the commit, or of an abort before one; NaN until then
+float64 decision_risk_j  # the risk at that moment

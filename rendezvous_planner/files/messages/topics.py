@@ -1,0 +1,44 @@
+"""Every topic: its name, its type and its quality of service."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Topic:
+    """Publishers are always reliable and volatile, which matches any volatile subscription."""
+
+    name: str  # relative, except for the two that ROS makes global
+    type_name: str
+    depth: int = 1  # of the queue; 1 where only the newest matters
+    best_effort: bool = False  # how it is subscribed to, so that any publisher matches
+
+
+_TWIST = "geometry_msgs/msg/TwistStamped"
+_PATH = "nav_msgs/msg/Path"
+_BOOL = "std_msgs/msg/Bool"
+
+FIX = Topic("vehicle/fix", "sensor_msgs/msg/NavSatFix", depth=20, best_effort=True)
+VELOCITY = Topic("vehicle/velocity", _TWIST, depth=20, best_effort=True)
+ODOMETRY = Topic("uas/odom", "nav_msgs/msg/Odometry", best_effort=True)
+BATTERY = Topic("uas/battery", "sensor_msgs/msg/BatteryState", best_effort=True)
+AUTOPILOT = Topic("uas/state", "rendezvous_planner/msg/AutopilotState", best_effort=True)
+CONFIRMED = Topic("handover/confirmed", _BOOL, depth=10, best_effort=True)
+
+FORECAST = Topic("driver_forecast", "rendezvous_planner/msg/DriverForecast")
+CANDIDATES = Topic("rendezvous_candidates", "rendezvous_planner/msg/RendezvousCandidates")
+PLAN = Topic("plan", "rendezvous_planner/msg/Plan")
+STATUS = Topic("mission_status", "rendezvous_planner/msg/MissionStatus")
+COMMAND = Topic("cmd_vel", _TWIST, best_effort=True)
+RELEASE = Topic("handover/release", _BOOL)
+
+RENDEZVOUS_PATH = Topic("plan/rendezvous", _PATH)
+ABORT_PATH = Topic("plan/abort", _PATH)
+MARKERS = Topic("markers", "visualization_msgs/msg/MarkerArray", depth=10)
+DIAGNOSTICS = Topic("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray", depth=10)
+CLOCK = Topic("/clock", "rosgraph_msgs/msg/Clock", best_effort=True)
+
+INPUTS = (FIX, VELOCITY, ODOMETRY, BATTERY, AUTOPILOT, CONFIRMED)
+DECISIONS = (FORECAST, CANDIDATES, PLAN, STATUS, COMMAND, RELEASE)
+ALL = (*INPUTS, *DECISIONS, RENDEZVOUS_PATH, ABORT_PATH, MARKERS, DIAGNOSTICS, CLOCK)
