@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import codecs
+import io
 import re
-import stat
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 from rendezvous_planner.errors import InputError
+from rendezvous_planner.files.limits import MAX_LINE_CHARS
+from rendezvous_planner.files.unpack import read_unpacked
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -31,68 +35,85 @@ _SAMPLE = 4096
 
 def read_text(path: Path, *, max_bytes: int, encoding: str | None = None) -> str:
     """The file's text, with `\\n` ending its lines and no byte-order mark."""
-    return decode(read_bytes(path, max_bytes=max_bytes), path, encoding=encoding)
+    return "".join(read_blocks(path, max_bytes=max_bytes, encoding=encoding))
 
 
-def check_file(path: Path, *, max_bytes: int | None = None) -> None:
-    """Refuses anything but a readable file that holds something, and no more than `max_bytes`."""
+def read_blocks(path: Path, *, max_bytes: int, encoding: str | None = None) -> Iterator[str]:
+    """The same text a megabyte at a time. An unmarked legacy code page is taken as Windows-1252."""
+    blocks = read_unpacked(Path(path), max_bytes=max_bytes)
+    first = next(blocks, b"")
+    chosen = _marked_encoding(first) or encoding
+    decoder = io.IncrementalNewlineDecoder(_decoder(path, chosen, first), translate=True)
     try:
-        status = path.stat()
-        if stat.S_ISDIR(status.st_mode):
-            raise InputError(path, "is a folder, not a file")
-        if not stat.S_ISREG(status.st_mode):
-            raise InputError(path, "is a pipe or a device; save its contents to a file")
-        path.open("rb").close()
-    except FileNotFoundError:
-        raise InputError(path, "no such file") from None
-    except OSError as error:
-        raise InputError(path, f"cannot be read: {error.strerror}") from None
-    if not status.st_size:
-        raise InputError(path, "is empty")
-    if max_bytes is not None and status.st_size > max_bytes:
-        raise InputError(path, f"is larger than the limit of {max_bytes / 1e6:g} MB")
-
-
-def read_bytes(path: Path, *, max_bytes: int) -> bytes:
-    check_file(Path(path), max_bytes=max_bytes)
-    return Path(path).read_bytes()
-
-
-def decode(data: bytes, source: Path, *, encoding: str | None = None) -> str:
-    """Text in an unmarked legacy code page is taken as Windows-1252, unless `encoding` is given."""
-    chosen = marked_encoding(data) or encoding
-    try:
-        text = data.decode(chosen) if chosen else _decode_unmarked(data)
-    except LookupError:
-        raise InputError(source, f"{chosen!r} is not a known text encoding") from None
+        text = decoder.decode(first).lstrip("\ufeff")
+        _refuse_binary(path, text)
+        blank = True
+        for block in chain(blocks, [b""]):
+            if not block:
+                # A character cut in half at the very end is left out, but a last `\\r` is not.
+                text += "\n" * (decoder.getstate()[1] & 1)
+            # A logger that loses power pads its file with zeros; DOS ends one with Ctrl-Z.
+            text = text.replace("\x00", "").replace("\x1a", "")
+            blank = blank and not text.strip()
+            yield text
+            text = decoder.decode(block)
     except UnicodeError as error:
-        raise InputError(source, f"is not text in {chosen}: {error}") from None
-    # A logger that loses power pads its file with zeros; DOS ends one with Ctrl-Z.
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    sample = text[:_SAMPLE]
-    if len(_CONTROL.findall(sample)) > len(sample) / 50:
-        raise InputError(source, "is a binary file, not text")
-    if not text or text.isspace():
-        raise InputError(source, "is empty")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        raise InputError(path, f"is not text in {chosen}: {error}") from None
+    if blank:
+        raise InputError(path, "is empty")
 
 
-def marked_encoding(data: bytes) -> str | None:
+def whole_lines(blocks: Iterable[str], source: Path) -> Iterator[str]:
+    """The blocks, cut so that each holds whole lines and lacks the last line's end."""
+    rest = ""
+    for block in blocks:
+        lines, ended, rest = (rest + block).rpartition("\n")
+        if len(rest) > MAX_LINE_CHARS:
+            raise InputError(source, f"has a line over the limit of {MAX_LINE_CHARS:,} characters")
+        if ended:
+            yield lines
+    if rest:
+        yield rest
+
+
+def _refuse_binary(path: Path, start: str) -> None:
+    sample = start[:_SAMPLE].rstrip("\x00")
+    if len(_CONTROL.findall(sample)) > len(sample) / 20 or (start and not sample):
+        raise InputError(path, "is a binary file, not text")
+
+
+def _marked_encoding(data: bytes) -> str | None:
     """The encoding that a byte-order mark, or the pattern of zero bytes, shows."""
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
-    lanes = [data[start:_SAMPLE:4] for start in range(4)]
+    sample = data[:_SAMPLE].rstrip(b"\0")
+    lanes = [sample[start::4] for start in range(4)]
     first, second, third, fourth = (2 * lane.count(0) > len(lane) for lane in lanes)
     return _WIDE.get((first, second, third, fourth))
 
 
-def _decode_unmarked(data: bytes) -> str:
+def _decoder(path: Path, chosen: str | None, first: bytes) -> codecs.IncrementalDecoder:
+    name = chosen or _guess_encoding(first)
+    if not _is_text_encoding(name):
+        raise InputError(path, f"{name!r} is not a known text encoding")
+    # Under a guess, a stray byte spoils its own cell or sentence and not the whole file.
+    return codecs.getincrementaldecoder(name)("strict" if chosen else "replace")
+
+
+def _guess_encoding(first: bytes) -> str:
     try:
-        return data.decode("utf-8")
+        codecs.getincrementaldecoder("utf-8")().decode(first)
     except UnicodeDecodeError:
-        declared = _XML_ENCODING.match(data[:_SAMPLE])
+        declared = _XML_ENCODING.match(first[:_SAMPLE])
+        name = declared[1].decode() if declared else ""
+        return name if _is_text_encoding(name) and "utf" not in name.lower() else "cp1252"
+    return "utf-8"
+
+
+def _is_text_encoding(name: str) -> bool:
     try:
-        return data.decode(declared[1].decode() if declared else "cp1252")
-    except (LookupError, UnicodeError):
-        return data.decode("cp1252", errors="replace")
+        "a".encode(name)
+    except (LookupError, ValueError):
+        return False
+    return True
