@@ -34,6 +34,7 @@ uint8 REASON_OVERRIDDEN=13
 uint8 REASON_TAKEOFF_FAILED=14
 uint8 REASON_OUT_OF_ENERGY=15
 uint8 REASON_DOWN_OFF_SITE=16
+uint8 REASON_RELEASE_UNCONFIRMED=17
 
 std_msgs/Header header   # when it was sent
 string driver_id         # the driver that it is about

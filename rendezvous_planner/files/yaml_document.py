@@ -114,7 +114,9 @@ def _check_keys_differ(mapping: yaml.MappingNode) -> None:
         if not isinstance(key, yaml.ScalarNode):
             raise _refusal("a key should be a plain name", key.start_mark)
         if key.value in lines:
-            raise _refusal(f"'{key.value}' is already set on line {lines[key.value]}", key.start_mark)
+            raise _refusal(
+                f"'{key.value}' is already set on line {lines[key.value]}", key.start_mark
+            )
         lines[key.value] = key.start_mark.line + 1
 
 

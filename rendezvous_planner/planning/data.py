@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum
 
-from rendezvous_planner.driver.data import CarState
+from rendezvous_planner.driver.data import CarState, Forecast
 from rendezvous_planner.planning.states import Outcome, Phase, Reason
-from rendezvous_planner.world.vectors import Array
+from rendezvous_planner.world.vectors import Array, length
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,11 +19,18 @@ class UasState:
     position_m: Array
     velocity_mps: Array
 
+    def is_fresh(self, time_s: float, timeout_s: float) -> bool:
+        finite = math.isfinite(length(self.position_m) + length(self.velocity_mps))
+        return finite and abs(time_s - self.time_s) <= timeout_s
+
 
 @dataclass(frozen=True)
 class BatteryReading:
     time_s: float
     energy_j: float  # NaN when unknown
+
+    def is_fresh(self, time_s: float, timeout_s: float) -> bool:
+        return math.isfinite(self.energy_j) and abs(time_s - self.time_s) <= timeout_s
 
 
 class Stage(IntEnum):
@@ -54,7 +62,7 @@ class RouteRisk:
     route: str
     probability: float
     risk_j: float  # minus the mean of the worst γ share of margins
-    best_margin_j: float  # in the kindest future
+    best_margin_j: float  # in the kindest future; minus infinity if none can be caught
     chance: float  # of a handover with a margin of at least -κ
 
 
@@ -143,3 +151,21 @@ class Plan:
     rendezvous: Branch  # here, PNR, rendezvous, landing site
     abort: Branch  # here, PNR, abort site
     status: MissionStatus  # what it was made under; a restarted supervisor resumes from this
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """The latest of each of the supervisor's inputs; None if it has never been heard."""
+
+    time_s: float
+    uas: UasState | None
+    battery: BatteryReading | None
+    autopilot: AutopilotState | None
+    forecast: Forecast | None
+    candidates: Candidates | None
+    plan: Plan | None
+    handover_confirmed: bool = False
+
+    @property
+    def stage(self) -> Stage:
+        return self.autopilot.stage if self.autopilot else Stage.CRUISING

@@ -28,7 +28,7 @@ class Phase(_Labelled):
 
 
 TRANSITIONS: dict[Phase, set[Phase]] = {
-    Phase.IDLE: {Phase.WAITING, Phase.OUTBOUND, Phase.RETURN, Phase.LANDED},
+    Phase.IDLE: {Phase.WAITING, Phase.OUTBOUND, Phase.LANDED},
     Phase.WAITING: {Phase.TAKEOFF, Phase.LANDED},
     Phase.TAKEOFF: {Phase.OUTBOUND, Phase.RETURN, Phase.OVERRIDDEN, Phase.LANDED},
     Phase.OUTBOUND: {Phase.APPROACH, Phase.RETURN, Phase.OVERRIDDEN, Phase.LANDED},
@@ -72,6 +72,7 @@ class Reason(_Labelled):
     TAKEOFF_FAILED = 14
     OUT_OF_ENERGY = 15
     DOWN_OFF_SITE = 16
+    RELEASE_UNCONFIRMED = 17
 
     @property
     def explanation(self) -> str:
@@ -96,4 +97,5 @@ _EXPLANATIONS = {
     Reason.TAKEOFF_FAILED: "The aircraft did not reach its flying height.",
     Reason.OUT_OF_ENERGY: "The battery ran out in the air.",
     Reason.DOWN_OFF_SITE: "The aircraft came down away from every site.",
+    Reason.RELEASE_UNCONFIRMED: "The release was signalled, but never confirmed.",
 }

@@ -36,6 +36,18 @@ class Cycle:
     status: MissionStatus
 
 
+class CycleLog:
+    """Keeps one cycle a second, and one at each change of phase."""
+
+    def __init__(self) -> None:
+        self.cycles: list[Cycle] = []
+
+    def add(self, cycle: Cycle) -> None:
+        last, status = (self.cycles[-1].status if self.cycles else None), cycle.status
+        if last is None or last.phase is not status.phase or status.time_s - last.time_s > 0.999:
+            self.cycles.append(cycle)
+
+
 @dataclass(frozen=True, eq=False)
 class FlightRecord:
     mission: str
@@ -45,7 +57,7 @@ class FlightRecord:
     reason: Reason
     final_status: MissionStatus
     trace: tuple[TraceRow, ...]  # from time 0 to landing
-    cycles: tuple[Cycle, ...]  # one for each full cycle; empty if they were not kept
+    cycles: tuple[Cycle, ...]  # from a CycleLog
 
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""

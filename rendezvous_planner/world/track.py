@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rendezvous_planner.world.vectors import Array, vector
+from rendezvous_planner.world.vectors import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +26,8 @@ class Track:
         time = np.asarray(time_s, dtype=float)
         return np.stack([np.interp(time, self.time_s, axis) for axis in self.position_m.T], axis=-1)
 
-    def velocity_at(self, time_s: float) -> Array:
-        if not 0.0 <= time_s <= self.duration_s:
-            return vector()
-        after = min(int(self.time_s.searchsorted(time_s, side="right")), len(self.time_s) - 1)
-        step_s: float = self.time_s[after] - self.time_s[after - 1]
-        step_m: Array = self.position_m[after] - self.position_m[after - 1]
-        return step_m / step_s
+    def velocity_at(self, time_s: ArrayLike) -> Array:
+        """Before the first fix and after the last, the velocity of the nearest stretch."""
+        stretch = np.searchsorted(self.time_s[1:-1], np.asarray(time_s), side="right")
+        step_s = self.time_s[stretch + 1] - self.time_s[stretch]
+        return (self.position_m[stretch + 1] - self.position_m[stretch]) / step_s[..., None]

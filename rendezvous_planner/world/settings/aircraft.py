@@ -79,3 +79,5 @@ class HandoverSettings(Section):
     """Greatest speed relative to the car."""
     hold_s: NonNegative = 3.0
     """How long both must hold, without a break, before the release."""
+    confirm_timeout_s: Positive = 15.0
+    """How long to signal the release, in all, before giving up on its confirmation."""

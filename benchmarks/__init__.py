@@ -1,0 +1,1 @@
+"""Measurements of speed, and the independent references that they and the tests compare with."""

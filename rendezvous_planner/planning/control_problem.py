@@ -1,0 +1,95 @@
+"""The four-leg control problem: what is asked, what an answer is, and how to check one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from rendezvous_planner.world.fence import Fence
+from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.power import PowerModel
+from rendezvous_planner.world.vectors import Array
+
+SHORTEST_LEG_S = 0.1
+TOLERANCE = 1e-4  # the share by which a checked solution may exceed a limit
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """What stays the same through a mission, and is built into the solver."""
+
+    loaded: PowerModel
+    empty: PowerModel
+    dwell_s: float  # the least time from the PNR to the rendezvous
+    fence: Fence | None = None
+
+    @classmethod
+    def of(cls, mission: Mission) -> Limits:
+        settings = mission.settings
+        loaded, empty = (PowerModel.of(settings, loaded=each) for each in (True, False))
+        return cls(loaded, empty, settings.planner.dwell_s, mission.fence)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise t2 + t3 + t4 - t1, with t1 + t2 fixed and each branch within its budget."""
+
+    start_m: Array
+    rendezvous_m: Array
+    landing_site_m: Array
+    abort_site_m: Array
+    rendezvous_s: float  # t1 + t2
+    rendezvous_budget_j: float  # for legs 1, 2 and 3
+    abort_budget_j: float  # for legs 1 and 4
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    pnr_m: Array
+    to_pnr_s: float  # t1
+    to_rendezvous_s: float  # t2
+    to_landing_s: float  # t3, without the parcel
+    to_abort_s: float  # t4
+
+    @property
+    def objective_s(self) -> float:
+        return self.to_rendezvous_s + self.to_landing_s + self.to_abort_s - self.to_pnr_s
+
+
+def _legs(
+    limits: Limits, problem: Problem, solution: Solution
+) -> list[tuple[PowerModel, Array, float]]:
+    return [
+        (limits.loaded, solution.pnr_m - problem.start_m, solution.to_pnr_s),
+        (limits.loaded, problem.rendezvous_m - solution.pnr_m, solution.to_rendezvous_s),
+        (limits.empty, problem.landing_site_m - problem.rendezvous_m, solution.to_landing_s),
+        (limits.loaded, problem.abort_site_m - solution.pnr_m, solution.to_abort_s),
+    ]
+
+
+def branch_energies_j(limits: Limits, problem: Problem, solution: Solution) -> tuple[float, float]:
+    """Of the rendezvous branch and the abort branch."""
+    first_j, second_j, home_j, abort_j = (
+        power.leg_j(displacement_m, duration_s)
+        for power, displacement_m, duration_s in _legs(limits, problem, solution)
+    )
+    return first_j + second_j + home_j, first_j + abort_j
+
+
+def holds(limits: Limits, problem: Problem, solution: Solution) -> bool:
+    """Checks every constraint in plain arithmetic, trusting nothing that the solver said.
+
+    Each comparison is written so that NaN fails it.
+    """
+    legs, slack = _legs(limits, problem, solution), 1 + TOLERANCE
+    if not all(duration_s * slack >= SHORTEST_LEG_S for _, _, duration_s in legs):
+        return False
+    rendezvous_j, abort_j = branch_energies_j(limits, problem, solution)
+    # Speed is judged as distance, which stays well conditioned on the shortest leg.
+    overrun_m = TOLERANCE * limits.loaded.max_speed_mps * problem.rendezvous_s
+    return bool(
+        all(power.overrun_m(leg_m, leg_s) <= overrun_m for power, leg_m, leg_s in legs)
+        and solution.to_rendezvous_s * slack >= limits.dwell_s
+        and rendezvous_j <= problem.rendezvous_budget_j * slack
+        and abort_j <= problem.abort_budget_j * slack
+        and (limits.fence is None or limits.fence.clearance_m(solution.pnr_m) >= -overrun_m)
+    )

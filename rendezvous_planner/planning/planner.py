@@ -1,0 +1,181 @@
+"""Turns the target and the mission's phase into a velocity setpoint, and the plan behind it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rendezvous_planner.driver.data import CarState, Condition
+from rendezvous_planner.planning.cadence import Cadence
+from rendezvous_planner.planning.control_problem import Limits, Problem, branch_energies_j
+from rendezvous_planner.planning.data import (
+    Branch,
+    Candidate,
+    Candidates,
+    MissionStatus,
+    Plan,
+    Steering,
+    UasState,
+)
+from rendezvous_planner.planning.guidance import Guidance
+from rendezvous_planner.planning.homing import Homing
+from rendezvous_planner.planning.solver import Solver
+from rendezvous_planner.planning.states import Phase
+from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.vectors import Array, length, limited, split, vector
+
+_NO_BRANCH = Branch(np.zeros((0, 2)), np.zeros(0), math.nan)
+_CHASING = (Phase.OUTBOUND, Phase.APPROACH, Phase.HANDOVER)
+_DEAD_RECKONING_S = 3.0  # how long the car's last velocity is worth steering by
+
+
+@dataclass(frozen=True, eq=False)
+class _Course:
+    steering: Steering
+    velocity_mps: Array
+    pnr_time_s: float = math.nan
+    rendezvous: Branch = _NO_BRANCH
+    abort: Branch = _NO_BRANCH
+
+
+class Planner:
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._settings = mission.settings
+        self._limits = Limits.of(mission)
+        self._solver = Solver(self._limits)
+        self._homing = Homing(mission, loaded=True)
+        self._guidance = {loaded: Guidance(mission, loaded=loaded) for loaded in (True, False)}
+        self._cadence = Cadence(mission.settings.planner.replan_period_s)
+        self._optimal: _Course | None = None
+
+    def update(
+        self, time_s: float, candidates: Candidates | None, uas: UasState, status: MissionStatus
+    ) -> Plan | None:
+        """None when the inputs are too old to steer by, so that the last command expires."""
+        timeout_s = self._settings.supervisor.input_timeout_s
+        if not uas.is_fresh(time_s, timeout_s) or time_s - status.time_s > timeout_s:
+            return None
+        guidance = self._guidance[status.loaded]
+        if status.phase in (Phase.RETURN, Phase.LANDING):
+            course = _Course(Steering.HOME, guidance.go_to(uas, status.site_m))
+        elif status.phase in _CHASING and candidates and time_s - candidates.time_s <= timeout_s:
+            course = self._chase(time_s, candidates, uas, status)
+        else:
+            course = _Course(Steering.HOLD, vector())
+        return Plan(
+            time_s=time_s,
+            driver_id=status.driver_id,
+            fix_time_s=candidates.car.time_s if candidates else math.nan,
+            steering=course.steering,
+            setpoint_mps=guidance.within_limits(uas, course.velocity_mps),
+            pnr_time_s=course.pnr_time_s,
+            rendezvous=course.rendezvous,
+            abort=course.abort,
+            status=status,
+        )
+
+    def _chase(
+        self, time_s: float, candidates: Candidates, uas: UasState, status: MissionStatus
+    ) -> _Course:
+        car, target = candidates.car, candidates.target
+        if self._is_final(time_s, car, target, uas):
+            wanted_mps = self._guidance[True].match(uas, car.position_at(time_s), car.velocity_mps)
+            return _Course(Steering.MATCH, wanted_mps, pnr_time_s=time_s)
+        if target is None:
+            return _Course(Steering.HOLD, vector())
+        if status.phase is Phase.OUTBOUND:
+            if self._cadence.is_due(time_s, candidates.issued_s):
+                self._optimal = self._solve(time_s, target, uas, status)
+            if self._optimal and time_s < self._optimal.pnr_time_s:
+                return self._optimal
+        return self._advance(time_s, target, uas)
+
+    def _is_final(
+        self, time_s: float, car: CarState, target: Candidate | None, uas: UasState
+    ) -> bool:
+        """True once the car itself is a better guide than the forecast."""
+        if car.condition is Condition.UNSEEN or time_s - car.time_s > _DEAD_RECKONING_S:
+            return False
+        dwell_s = self._settings.planner.dwell_s
+        if target and target.reachable and target.time_s - time_s <= dwell_s:
+            return True
+        limits = self._settings.uas
+        stopping_m = limits.max_speed_mps**2 / (2 * limits.max_accel_mps2)
+        near_m = max(stopping_m, 3 * self._settings.handover.radius_m)
+        return length(car.position_at(time_s) - uas.position_m) <= near_m
+
+    def _advance(self, time_s: float, target: Candidate, uas: UasState) -> _Course:
+        """Gain ground on the target. The supervisor turns the aircraft back while it still can."""
+        offset_m = target.position_m - uas.position_m
+        speed_mps = length(offset_m) / self._time_allowed_s(time_s, target, uas)
+        return _Course(
+            Steering.ADVANCE, limited(self._guidance[True].go_to(uas, target.position_m), speed_mps)
+        )
+
+    def _time_allowed_s(self, time_s: float, target: Candidate, uas: UasState) -> float:
+        """Arrive early enough that the downside range could still be flown at the same pace."""
+        range_m, direction = split(target.position_m - uas.position_m)
+        early_s = (target.time_s - time_s) * range_m / (range_m + target.downside_m + 1e-9)
+        # Matching the car's velocity takes about half the dwell more than flying straight on.
+        early_s -= self._settings.planner.dwell_s / 2
+        quickest_s = 1.001 * range_m / self._limits.loaded.top_speed_mps(direction)
+        return float(max(early_s, quickest_s, 0.1))
+
+    def _solve(
+        self, time_s: float, target: Candidate, uas: UasState, status: MissionStatus
+    ) -> _Course | None:
+        problem = self._pose(time_s, target, uas, status)
+        solution = self._solver.solve(problem) if target.reachable else None
+        if solution is None:
+            return None
+        scale = status.energy.power_scale
+        rendezvous_j, abort_j = branch_energies_j(self._limits, problem, solution)
+        start = [uas.position_m, solution.pnr_m]
+        pnr_s, meeting_s = time_s + solution.to_pnr_s, time_s + problem.rendezvous_s
+        return _Course(
+            Steering.OPTIMAL,
+            (solution.pnr_m - uas.position_m) / solution.to_pnr_s,
+            pnr_s,
+            Branch(
+                np.array([*start, problem.rendezvous_m, problem.landing_site_m]),
+                np.array([time_s, pnr_s, meeting_s, meeting_s + solution.to_landing_s]),
+                scale * rendezvous_j + self._set_aside_j(time_s, target, problem, scale),
+            ),
+            Branch(
+                np.array([*start, problem.abort_site_m]),
+                np.array([time_s, pnr_s, pnr_s + solution.to_abort_s]),
+                scale * abort_j,
+            ),
+        )
+
+    def _pose(
+        self, time_s: float, target: Candidate, uas: UasState, status: MissionStatus
+    ) -> Problem:
+        """Budgets are in modelled joules, less what the four straight legs leave out."""
+        energy, loaded = status.energy, self._limits.loaded
+        way = self._homing.best_way(uas, energy, self._mission.abort_sites_m)
+        home_m, direction = split(way.site_m - uas.position_m)
+        speed_mps = loaded.cheapest_speed_mps(direction)
+        straight_home_j = float(loaded.power_w(direction * speed_mps) * home_m / speed_mps)
+        problem = Problem(
+            start_m=uas.position_m,
+            rendezvous_m=target.position_m,
+            landing_site_m=self._mission.landing_site_m,
+            abort_site_m=way.site_m,
+            rendezvous_s=self._time_allowed_s(time_s, target, uas),
+            rendezvous_budget_j=0.0,
+            abort_budget_j=straight_home_j + way.least_margin_j / energy.power_scale,
+        )
+        spendable_j = energy.remaining_j - self._settings.uas.reserve_j
+        spendable_j -= self._set_aside_j(time_s, target, problem, energy.power_scale)
+        return replace(problem, rendezvous_budget_j=spendable_j / energy.power_scale)
+
+    def _set_aside_j(
+        self, time_s: float, target: Candidate, problem: Problem, scale: float
+    ) -> float:
+        """For the handover, and for waiting after an early arrival."""
+        waiting_s = max(target.time_s - time_s - problem.rendezvous_s, 0.0)
+        return target.handover_j + scale * self._limits.loaded.hover_w * waiting_s

@@ -1,0 +1,127 @@
+"""The energy margin in each of the forecast's futures, and the risk that follows from them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rendezvous_planner.driver.data import LEVEL_SHARES, Forecast
+from rendezvous_planner.planning.data import EnergyState, RiskAssessment, RouteRisk, UasState
+from rendezvous_planner.planning.meetings import Handovers, Meetings, Pricing
+from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.vectors import Array
+
+_WAITS_S = (3.0, 12.0, 45.0)  # the later departures that leaving now must beat
+_FAILURE_BATTERIES = 2.0  # in choosing when to leave, a lost delivery costs this many batteries
+
+
+def worst_share_mean(values: Array, shares: Array, gamma: float) -> Array:
+    """CVaR: along the last axis, the mean of the lowest `gamma` of a weighted distribution."""
+    order = np.argsort(values, axis=-1)
+    ordered_shares = shares[order]
+    below = np.cumsum(ordered_shares, axis=-1) - ordered_shares
+    counted = np.minimum(np.maximum(gamma - below, 0.0), ordered_shares)
+    return (np.take_along_axis(values, order, axis=-1) * counted).sum(axis=-1) / gamma
+
+
+@dataclass(frozen=True, eq=False)
+class _Futures:
+    """Every possible meeting: arrays of (route, quantile, horizon)."""
+
+    ahead_s: Array
+    meetings: Meetings
+    handovers: Handovers
+    retreat_j: Array
+
+
+class RiskModel:
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._risk = mission.settings.risk
+        self._uas = mission.settings.uas
+        self._pricing = Pricing(mission)
+
+    def assess(
+        self, time_s: float, forecast: Forecast, uas: UasState, energy: EnergyState, airborne: bool
+    ) -> RiskAssessment:
+        """The risk of going for the car now."""
+        futures = self._futures(time_s, forecast, energy, 0.0)
+        margins_j = self._margins_j(forecast, futures, uas, energy, airborne, 0.0)
+        # A car that cannot be caught is as bad as a case can be: the chase takes all there is.
+        worst_j = -(self._uas.reserve_j + max(energy.remaining_j, 0.0) / 2)
+        risks_j = -worst_share_mean(np.maximum(margins_j, worst_j), LEVEL_SHARES, self._risk.gamma)
+        chances = (margins_j >= -self._risk.kappa_j) @ LEVEL_SHARES
+        routes = tuple(
+            RouteRisk(each.route, each.probability, float(risk_j), float(best_j), float(chance))
+            for each, risk_j, best_j, chance in zip(
+                forecast.routes, risks_j, margins_j.max(axis=1), chances, strict=True
+            )
+        )
+        return RiskAssessment(
+            time_s, max((each.risk_j for each in routes), default=math.nan), routes
+        )
+
+    def is_best_to_leave(
+        self, time_s: float, forecast: Forecast, uas: UasState, energy: EnergyState
+    ) -> bool:
+        """True when no later take-off promises a cheaper delivery, counting failures as dear."""
+        futures = self._futures(time_s, forecast, energy, max(_WAITS_S))
+        probabilities = np.array([each.probability for each in forecast.routes])
+
+        def expected_margin_j(wait_s: float) -> float:
+            margins_j = self._margins_j(forecast, futures, uas, energy, False, wait_s)
+            failure_j = -_FAILURE_BATTERIES * self._uas.energy_j
+            margins_j = np.where(margins_j >= -self._risk.kappa_j, margins_j, failure_j)
+            return float(probabilities @ margins_j @ LEVEL_SHARES)
+
+        now_j = expected_margin_j(0.0)
+        return all(now_j >= expected_margin_j(wait_s) for wait_s in _WAITS_S)
+
+    def _futures(
+        self, time_s: float, forecast: Forecast, energy: EnergyState, wait_s: float
+    ) -> _Futures | None:
+        ahead_s = forecast.issued_s + forecast.horizons_s[:-1] - time_s
+        endurance_s = energy.remaining_j / (energy.power_scale * self._uas.power.loaded.hover_w)
+        latest_s = wait_s + self._uas.takeoff.duration_s + endurance_s
+        columns = np.flatnonzero((ahead_s > 0) & (ahead_s <= latest_s))
+        if not (forecast.routes and len(columns)):
+            return None
+        each_route = []
+        for each in forecast.routes:
+            progress_m = each.progress_m[:, columns]
+            step_m = each.progress_m[:, columns + 1] - progress_m
+            speed_mps = step_m / np.diff(forecast.horizons_s)[columns]
+            each_route.append(Meetings.on(self._mission.route(each.route), progress_m, speed_mps))
+        meetings = Meetings.joined(each_route)
+        handovers = self._pricing.handovers(meetings)
+        retreat_j = (
+            np.zeros(1)
+            if self._risk.allow_stranding
+            else self._pricing.retreat_j(meetings, handovers)
+        )
+        return _Futures(ahead_s[columns], meetings, handovers, retreat_j)
+
+    def _margins_j(
+        self,
+        forecast: Forecast,
+        futures: _Futures | None,
+        uas: UasState,
+        energy: EnergyState,
+        airborne: bool,
+        wait_s: float,
+    ) -> Array:
+        """For each route and quantile, the margin of the cheapest meeting, or minus infinity."""
+        if futures is None:
+            return np.full((len(forecast.routes), len(LEVEL_SHARES)), -np.inf)
+        takeoff, handovers = self._uas.takeoff, futures.handovers
+        flight_s = futures.ahead_s - (0.0 if airborne else wait_s + takeoff.duration_s)
+        outbound_j, late_s = self._pricing.outbound(uas, futures.meetings, flight_s)
+        spent_j = outbound_j + handovers.hold_j + (0.0 if airborne else takeoff.energy_j)
+        available_j = energy.remaining_j / energy.power_scale
+        possible = (late_s + handovers.obstacle_s == 0) & (
+            spent_j + futures.retreat_j <= available_j
+        )
+        cheapest_j = np.where(possible, spent_j + handovers.home_j, np.inf).min(axis=-1)
+        return energy.remaining_j - self._uas.reserve_j - energy.power_scale * cheapest_j

@@ -1,0 +1,170 @@
+"""The cross-entropy search for the best rendezvous time on each open route."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rendezvous_planner.driver.data import Forecast, RouteForecast
+from rendezvous_planner.planning.cadence import Cadence
+from rendezvous_planner.planning.data import Candidate, Candidates, EnergyState, Plan, UasState
+from rendezvous_planner.planning.meetings import Meetings, Pricing
+from rendezvous_planner.planning.states import SEEKING
+from rendezvous_planner.planning.target import TargetChoice
+from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.power import PowerModel
+from rendezvous_planner.world.vectors import Array, lengths
+
+_SOONEST_S = 1.0
+# A narrow search is blind to a forecast that jumps, as it does when the car stops at a light,
+# so this share of the samples is spread over the whole horizon.
+_SCOUT_SHARE = 0.2
+_MISS_PENALTY = 100.0  # a second of lateness weighs as much as this many seconds of hovering
+
+
+@dataclass(frozen=True)
+class _Search:
+    """The Gaussian from which one route's rendezvous times are drawn."""
+
+    mean_s: float
+    variance_s2: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Samples:
+    """Each array is (routes, samples)."""
+
+    position_m: Array
+    downside_m: Array
+    energy_j: Array
+    handover_j: Array
+    miss_s: Array
+
+
+class Sampler:
+    def __init__(self, mission: Mission, rng: np.random.Generator) -> None:
+        self._mission = mission
+        self._settings = mission.settings.sampler
+        self._rng = rng
+        self._pricing = Pricing(mission)
+        self._loaded = PowerModel.of(mission.settings, loaded=True)
+        self._empty = PowerModel.of(mission.settings, loaded=False)
+        self._cadence = Cadence(mission.settings.planner.replan_period_s)
+        self._choice = TargetChoice(self._settings)
+        self._searches: dict[str, _Search] = {}
+        self._last: Candidates | None = None
+
+    def update(
+        self, time_s: float, forecast: Forecast, uas: UasState, plan: Plan | None
+    ) -> Candidates:
+        """One round of the search when one is due; otherwise the last, with the car's new state."""
+        if not self._cadence.is_due(time_s, forecast.issued_s) and self._last:
+            return replace(self._last, time_s=time_s, car=forecast.car)
+        settings = self._mission.settings
+        energy = EnergyState(settings.uas.energy_j)
+        if plan and np.isfinite(plan.status.energy.remaining_j):
+            energy = plan.status.energy
+        wanted = forecast.routes and (plan is None or plan.status.phase in SEEKING)
+        found = self._search(time_s, forecast, uas, energy.power_scale) if wanted else ()
+        budget_j = energy.remaining_j - settings.uas.reserve_j + settings.risk.kappa_j
+        target = self._choice.update(time_s, found, budget_j)
+        self._last = Candidates(time_s, forecast.driver_id, forecast.car, time_s, found, target)
+        return self._last
+
+    def _search(
+        self, time_s: float, forecast: Forecast, uas: UasState, power_scale: float
+    ) -> tuple[Candidate, ...]:
+        horizon_s = max(forecast.issued_s + forecast.horizons_s[-1] - time_s, _SOONEST_S)
+        flight_s = np.array([self._draw(each.route, time_s, horizon_s) for each in forecast.routes])
+        samples = self._price(forecast, uas, flight_s, time_s - forecast.issued_s)
+        cost_j = samples.energy_j + _MISS_PENALTY * self._loaded.hover_w * samples.miss_s
+        elites = np.argsort(cost_j, axis=1)[:, : self._settings.elites]
+        elite_s = np.take_along_axis(flight_s, elites, axis=1)
+        means_s, variances_s2 = elite_s.mean(axis=1), elite_s.var(axis=1) + self._settings.lambda_s2
+        found = []
+        for index, each in enumerate(forecast.routes):
+            search = _Search(time_s + float(means_s[index]), float(variances_s2[index]))
+            self._searches[each.route] = search
+            best = index, elites[index, 0]
+            found.append(
+                Candidate(
+                    route=each.route,
+                    probability=each.probability,
+                    time_s=time_s + float(flight_s[best]),
+                    position_m=samples.position_m[best].copy(),
+                    downside_m=float(samples.downside_m[best]),
+                    energy_j=power_scale * float(samples.energy_j[best]),
+                    handover_j=power_scale * float(samples.handover_j[best]),
+                    reachable=bool(samples.miss_s[best] == 0),
+                    search_variance_s2=search.variance_s2,
+                )
+            )
+        return tuple(found)
+
+    def _draw(self, route: str, time_s: float, horizon_s: float) -> Array:
+        """Times from now."""
+        settings = self._settings
+        first = _Search(time_s + settings.first_guess_s, settings.first_spread_s**2)
+        search = self._searches.get(route, first)
+        scouts = int(_SCOUT_SHARE * settings.samples)
+        strata = (np.arange(scouts) + self._rng.random()) / scouts
+        drawn_s = self._rng.normal(
+            search.mean_s - time_s, search.variance_s2**0.5, settings.samples - scouts
+        )
+        # Squaring sends more scouts to the near future, where the detail matters.
+        both_s = np.concatenate((drawn_s, _SOONEST_S + (horizon_s - _SOONEST_S) * strata**2))
+        return np.minimum(np.maximum(both_s, _SOONEST_S), horizon_s)
+
+    def _price(self, forecast: Forecast, uas: UasState, flight_s: Array, age_s: float) -> _Samples:
+        looked_up = [
+            self._look_up(each, forecast.horizons_s, ahead_s)
+            for each, ahead_s in zip(forecast.routes, flight_s + age_s, strict=True)
+        ]
+        meetings = Meetings.joined([each for each, _ in looked_up])
+        band_m = np.array([each for _, each in looked_up])
+        outbound_j, late_s = self._pricing.outbound(uas, meetings, flight_s)
+        handovers = self._pricing.handovers(meetings)
+
+        range_m, downside_m = _range_and_downside_m(band_m, uas.position_m)
+        home_m, home_downside_m = _range_and_downside_m(band_m, self._mission.landing_site_m)
+        downside_j = self._stretch_j(range_m, downside_m, flight_s)
+        downside_j += home_downside_m * _cheapest_j_per_m(self._empty)
+        legs_j = self._loaded.power_w((meetings.position_m - uas.position_m) / flight_s[..., None])
+        legs_j = legs_j * flight_s + home_m * _cheapest_j_per_m(self._empty)
+        energy_j = outbound_j + handovers.hold_j + handovers.home_j
+        return _Samples(
+            position_m=meetings.position_m,
+            downside_m=downside_m,
+            energy_j=energy_j + downside_j,
+            handover_j=np.maximum(energy_j - legs_j, handovers.hold_j),
+            miss_s=late_s + handovers.obstacle_s,
+        )
+
+    def _look_up(
+        self, forecast: RouteForecast, horizons_s: Array, ahead_s: Array
+    ) -> tuple[Meetings, Array]:
+        """The median car at each time, and the positions (3, samples, 2) of it and the band."""
+        route, half = self._mission.route(forecast.route), self._settings.band / 2
+        curves_m = [forecast.quantile_m(level) for level in (0.5, 0.5 - half, 0.5 + half)]
+        progress_m = np.array([np.interp(ahead_s, horizons_s, curve_m) for curve_m in curves_m])
+        speed_mps = np.interp(ahead_s + 1.0, horizons_s, curves_m[0]) - progress_m[0]
+        return Meetings.on(route, progress_m[0], speed_mps), route.point_at(progress_m)
+
+    def _stretch_j(self, range_m: Array, extra_m: Array, flight_s: Array) -> Array:
+        """The cost of a longer way out: faster in the same time, or at top speed for longer."""
+        power = self._loaded
+        longer_s = np.maximum(flight_s, (range_m + extra_m) / power.max_speed_mps)
+        longer_j = power.power_at_airspeed_w((range_m + extra_m) / longer_s) * longer_s
+        return np.maximum(longer_j - power.power_at_airspeed_w(range_m / flight_s) * flight_s, 0.0)
+
+
+def _range_and_downside_m(band_m: Array, point_m: Array) -> tuple[Array, Array]:
+    """The range to the median car, and how much further the band's worse end is."""
+    ranges_m = lengths(band_m - point_m)
+    return ranges_m[:, 0], ranges_m.max(axis=1) - ranges_m[:, 0]
+
+
+def _cheapest_j_per_m(power: PowerModel) -> float:
+    speed_mps = min(power.thrifty_speed_mps, power.max_speed_mps)
+    return (power.hover_w + power.drag * speed_mps**2) / speed_mps
