@@ -78,8 +78,9 @@ def to_message(make: Factory, data: Any) -> Message:
 
 
 def from_message(kind: type[_Data], message: Message) -> _Data:
+    mirrored: type = kind
     fields: dict[str, Any] = {}
-    for name, hint in _hints(kind).items():
+    for name, hint in _hints(mirrored).items():
         if name == "time_s" and MIRRORS[kind].stamped:
             fields[name] = seconds(message.header.stamp)
         else:

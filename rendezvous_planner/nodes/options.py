@@ -1,0 +1,24 @@
+"""The ROS parameters that are not settings of the mission."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from rendezvous_planner.world.settings.base import Count, Positive, Section
+
+
+class NodeOptions(Section):
+    """Every node accepts all of them, so that one parameter file can serve the whole graph."""
+
+    mission: Annotated[str, Field(min_length=1)]
+    """A mission file, or the name of a bundled mission."""
+    drive: str = ""
+    """Simulator: a track for the car. Without one, the driver is simulated."""
+    seed: Annotated[Count, Field(ge=0)] = 0
+    """Seeds the simulator and the sampler."""
+    simulate: Literal["both", "car", "uas"] = "both"
+    """Simulator: whose topics to publish. With both, it also publishes /clock."""
+    speedup: Annotated[Positive, Field(le=1000)] = 1.0
+    """Simulator: how much faster than real time its /clock may run."""
+    auto_start: bool = False
+    """Simulator: call `start` until it is accepted, and never again."""
