@@ -1,0 +1,1 @@
+"""Private. Likely routes from an OpenStreetMap extract."""
