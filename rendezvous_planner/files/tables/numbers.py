@@ -12,8 +12,8 @@ import numpy as np
 from rendezvous_planner.world.vectors import Array
 
 _NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) ?([^\W\d]\D{0,7})?")
-_GROUPED = re.compile(r"[-+]?\d{1,3}([ ,.'’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
-_DASHES = str.maketrans("−–—‐‑", "-----")
+_GROUPED = re.compile(r"[-+]?\d{1,3}([ ,.'\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
+_DASHES = str.maketrans("\u2212\u2013\u2014\u2010\u2011", "-----")
 
 
 def tidy(cell: str) -> str:

@@ -18,7 +18,7 @@ from rendezvous_planner.world.vectors import Array
 _PART = r"(\d{1,12}(?:\.\d*)?)"
 _ANGLE = re.compile(
     rf"([A-Z]?) ?([-+]?) ?{_PART} ?(?:°|DEG(?:REES)?|D|:)?"
-    rf"(?:(?<![\d.]) ?{_PART} ?['′’:M]?(?:(?<![\d.]) ?{_PART} ?(?:\"|''|′′|”)?)?)? ?([A-Z]?)"
+    rf"(?:(?<![\d.]) ?{_PART} ?['\u2032\u2019:M]?(?:(?<![\d.]) ?{_PART} ?(?:\"|''|\u2032\u2032|\u201d)?)?)? ?([A-Z]?)"
 )
 _DEGREES_PER_UNIT = {
     "degrees": 1.0,

@@ -81,8 +81,8 @@ def _without_strays(fixes: Fixes, reading: Reading) -> Fixes:
     jumps = _jumps(fixes)
     if np.count_nonzero(jumps) > max(2, 0.25 * len(jumps)) or jumps.all():
         speed_mps = np.median((fixes.steps_m() / np.diff(fixes.time_s))[jumps])
-        cause = f"moves at {speed_mps:,.0f} m/s: it mixes several vehicles, or a unit is wrong"
-        raise reading.ambiguous(f"{cause} (time_unit, angle_unit)", "vehicle_column", "NAME")
+        cause = "the times or positions are in another unit, or it mixes several vehicles"
+        raise reading.not_one_drive(f"moves at {speed_mps:,.0f} m/s: {cause}")
     if jumps.any():
         fixes = fixes.without(_strays(fixes, jumps, _is_jump), "impossible jump", reading)
     pauses = np.diff(fixes.time_s) > _DAY_S

@@ -36,6 +36,12 @@ class Reading:
         """An error that ends with the setting that settles it."""
         return InputError(self.path, f"{cause}; {how_to_set(key, value)}", place)
 
+    def not_one_drive(self, cause: str, place: str | None = None) -> InputError:
+        if self.how["format"] == "table":
+            cause += ". Split the file, or name the column that tells drives apart"
+            return self.ambiguous(cause, "vehicle_column", "NAME", place)
+        return InputError(self.path, f"{cause}. Split the file into single drives", place)
+
     def drop(self, reason: str, count: int) -> None:
         if count:
             self.dropped[reason] += int(count)

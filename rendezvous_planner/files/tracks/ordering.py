@@ -29,11 +29,8 @@ def in_time_order(fixes: Fixes, reading: Reading) -> Fixes:
         reading.how["order"] = "sorted by time"
         return ordered
     steps_s = np.diff(fixes.time_s)
-    cause = (
-        f"time goes back by {-steps_s.min():,.6g} s: the clock was reset, or this is several drives."
-        " Split the file there, or name the column that tells them apart"
-    )
-    raise reading.ambiguous(cause, "vehicle_column", "NAME", f"fix {steps_s.argmin() + 2}")
+    cause = f"time goes back by {-steps_s.min():,.6g} s: the clock was set, or a new drive starts"
+    raise reading.not_one_drive(cause, f"fix {steps_s.argmin() + 2}")
 
 
 def _longest_rising(time_s: Array) -> Mask:
@@ -72,7 +69,7 @@ def with_distinct_times(fixes: Fixes, reading: Reading) -> Fixes:
             return _spread(fixes, repeats, tick_s)
         if 2 * moves > len(fixes):
             cause = (
-                f"{count + 1} of {len(fixes)} fixes share their time with another. A spreadsheet may"
+                f"{count + 1} of {len(fixes)} fixes share their time. A spreadsheet may"
                 " have cut off the seconds: export them again, or name a column that has them"
             )
             raise reading.ambiguous(cause, "time_column", "NAME")

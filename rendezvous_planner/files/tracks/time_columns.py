@@ -89,10 +89,12 @@ def _best_time(table: Table, reading: Reading) -> int:
         cause = f"no column of times is known among {table.header.listing()}"
         raise reading.ambiguous(cause, "time_column", "NAME")
 
-    def rank(column: int) -> tuple[bool, bool, bool]:
-        cells = table.sample_of(column)
-        is_own = _OF_THE_RECEIVER & set(words(names[column])) and not _TIME.misfit(names[column])
-        return len(set(cells)) < 2, 2 * len(cells) < len(table.sample), not is_own
+    def rank(column: int) -> tuple[bool, int, bool, bool, str]:
+        cells, name = table.sample_of(column), names[column]
+        is_poor = len(set(cells)) < 2 or 2 * len(cells) < len(table.sample)
+        is_own = bool(_OF_THE_RECEIVER & set(words(name)))
+        # The name comes last, so that the order of the columns never matters.
+        return is_poor, _TIME.misfit(name) or 0, not is_own, "time" not in name.lower(), name
 
     return min(candidates, key=rank) if len(candidates) > 1 else candidates[0]
 

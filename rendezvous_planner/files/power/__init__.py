@@ -1,0 +1,1 @@
+"""Private. The power model, fitted to a flight log."""
