@@ -1,0 +1,141 @@
+"""The test autopilot's MAVLink: bytes in, bytes out, with PX4's rates and encodings."""
+
+import math
+import struct
+
+from pymavlink.dialects.v20 import common as mavlink
+from support.autopilot import HEADING_DEG, STEP_S, Mode
+
+_HOME_ALTITUDE_M = 489.4
+_ACCEPTED, _REJECTED = mavlink.MAV_RESULT_ACCEPTED, mavlink.MAV_RESULT_TEMPORARILY_REJECTED
+
+
+class MavlinkAutopilot:
+    def __init__(self, autopilot, frame, system=1):
+        self.autopilot = autopilot
+        self.commands = []  # (time, command), apart from requests for streams
+        self.kind = mavlink.MAV_AUTOPILOT_PX4
+        self._frame = frame
+        self._outbox = bytearray()
+        self._codec = mavlink.MAVLink(self, system, mavlink.MAV_COMP_ID_AUTOPILOT1)
+        # The position starts at the rate of a telemetry link, until more is asked for.
+        self._streams = {
+            mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: [self._position, 0.2],
+            mavlink.MAVLINK_MSG_ID_ATTITUDE: [self._attitude, 0.2],
+            mavlink.MAVLINK_MSG_ID_LOCAL_POSITION_NED: [self._local_position, 1.0],
+            mavlink.MAVLINK_MSG_ID_HEARTBEAT: [self._heartbeat, 1.0],
+            mavlink.MAVLINK_MSG_ID_SYS_STATUS: [self._health, 1.0],
+            mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: [self._landed_state, 1.0],
+            mavlink.MAVLINK_MSG_ID_HOME_POSITION: [self._home, 2.0],
+            mavlink.MAVLINK_MSG_ID_BATTERY_STATUS: [self._battery, 2.0],
+        }
+
+    def write(self, data):
+        self._outbox += data
+
+    def step(self, received=b""):
+        """Takes what has arrived, moves on by one step, and gives what it sends."""
+        for packet in self._codec.parse_buffer(received) or ():
+            if getattr(packet, "target_system", None) == self._codec.srcSystem:
+                self._take(packet)
+        self.autopilot.step()
+        count = round(self.autopilot.time_s / STEP_S)
+        for send, period_s in self._streams.values():
+            if count % max(round(period_s / STEP_S), 1) == 0:
+                send()
+        sent, self._outbox = bytes(self._outbox), bytearray()
+        return sent
+
+    def _take(self, packet):
+        match packet.get_type():
+            case "SET_POSITION_TARGET_LOCAL_NED":
+                if (packet.coordinate_frame, packet.type_mask) == (1, 0x5C7):
+                    self.autopilot.take_setpoint(packet.vy, packet.vx, -packet.vz)
+            case "PARAM_REQUEST_READ" if packet.param_id in self.autopilot.parameters:
+                self._parameter(packet.param_id, self.autopilot.parameters[packet.param_id])
+            case "COMMAND_LONG" if packet.command == mavlink.MAV_CMD_SET_MESSAGE_INTERVAL:
+                self._streams[int(packet.param1)][1] = packet.param2 / 1e6
+            case "COMMAND_LONG":
+                self.commands.append((self.autopilot.time_s, packet.command))
+                result = _ACCEPTED if self._obey(packet) else _REJECTED
+                self._codec.command_ack_send(packet.command, result)
+
+    def _obey(self, packet):
+        if packet.command == mavlink.MAV_CMD_COMPONENT_ARM_DISARM:
+            done = self.autopilot.arm() if packet.param1 else self.autopilot.disarm()
+            if not done:
+                self._codec.statustext_send(mavlink.MAV_SEVERITY_CRITICAL, b"Arming denied")
+            return done
+        modes = {
+            mavlink.MAV_CMD_NAV_LAND: Mode.LAND,
+            mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH: Mode.RETURN,
+        }
+        self.autopilot.select(modes.get(packet.command) or Mode((packet.param2, packet.param3)))
+        return True  # whether or not the mode changed
+
+    def _parameter(self, name, value):
+        kind = mavlink.MAV_PARAM_TYPE_REAL32
+        if isinstance(value, int):
+            kind, (value,) = (
+                mavlink.MAV_PARAM_TYPE_INT32,
+                struct.unpack("<f", struct.pack("<i", value)),
+            )
+        self._codec.param_value_send(name.encode(), value, kind, 1, 0)
+
+    @property
+    def _boot_ms(self):
+        return round(self.autopilot.time_s * 1000)
+
+    def _degrees_e7(self, position_m):
+        return [round(float(each) * 1e7) for each in self._frame.to_geodetic(position_m)]
+
+    def _heartbeat(self):
+        main, sub = self.autopilot.mode.value
+        flags = 1 + mavlink.MAV_MODE_FLAG_SAFETY_ARMED * self.autopilot.armed
+        self._codec.heartbeat_send(2, self.kind, flags, main << 16 | sub << 24, 3)
+
+    def _health(self):
+        health = mavlink.MAV_SYS_STATUS_PREARM_CHECK * self.autopilot.can_arm
+        self._codec.sys_status_send(0, 0, health, 0, 15_360, -100, -1, 0, 0, 0, 0, 0, 0)
+
+    def _landed_state(self):
+        self._codec.extended_sys_state_send(0, 2 if self.autopilot.airborne else 1)
+
+    def _attitude(self):
+        yaw_rad = math.remainder(math.radians(HEADING_DEG), math.tau)
+        self._codec.attitude_send(self._boot_ms, 0, 0, yaw_rad, 0, 0, 0)
+
+    def _position(self):
+        craft = self.autopilot
+        if craft.has_position:
+            height_m, (east_mps, north_mps) = (
+                craft.height_m + craft.height_error_m,
+                craft.velocity_mps,
+            )
+            self._codec.global_position_int_send(
+                self._boot_ms,
+                *self._degrees_e7(craft.position_m + craft.position_error_m),
+                round(1000 * (_HOME_ALTITUDE_M + height_m)),
+                round(1000 * height_m),
+                *(round(100 * each) for each in (north_mps, east_mps, -craft.climb_mps)),
+                round(100 * HEADING_DEG),
+            )
+
+    def _local_position(self):
+        craft = self.autopilot
+        east_m, north_m = craft.position_m + craft.position_error_m - craft.local_origin_m
+        down_m, (east_mps, north_mps) = -craft.height_m - craft.height_error_m, craft.velocity_mps
+        self._codec.local_position_ned_send(
+            self._boot_ms, north_m, east_m, down_m, north_mps, east_mps, -craft.climb_mps
+        )
+
+    def _home(self):
+        if self.autopilot.has_position:
+            place = (*self._degrees_e7(self.autopilot.home_m), round(1000 * _HOME_ALTITUDE_M))
+            self._codec.home_position_send(*place, 0, 0, 0, [1, 0, 0, 0], 0, 0, 0)
+
+    def _battery(self):
+        charge = self.autopilot.charge
+        percent = -1 if math.isnan(charge) else round(100 * charge)
+        cells_mv = [15_360] + [65_535] * 9
+        self._codec.battery_status_send(0, 1, 1, 32_767, cells_mv, -100, 0, -1, percent)
