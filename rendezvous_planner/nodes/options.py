@@ -18,7 +18,7 @@ class NodeOptions(Section):
     """Seeds the simulator and the sampler."""
     simulate: Literal["both", "car", "uas"] = "both"
     """Simulator: whose topics to publish. With both, it also publishes /clock."""
-    speedup: Annotated[Positive, Field(le=1000)] = 1.0
+    speedup: Annotated[Positive, Field(le=50)] = 1.0
     """Simulator: how much faster than real time its /clock may run."""
     auto_start: bool = False
     """Simulator: call `start` until it is accepted, and never again."""

@@ -15,6 +15,8 @@ from rendezvous_planner.files.messages.factory import (
     seconds,
 )
 from rendezvous_planner.planning.data import BatteryReading, Branch, UasState
+from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.settings.base import LatLon
 from rendezvous_planner.world.vectors import Array, vector
 
 _STATUS_NO_FIX, _STATUS_FIX, _SERVICE_GPS = -1, 0, 1
@@ -85,7 +87,15 @@ def odometry_to_message(
     )
 
 
-def odometry_from_message(message: Message) -> UasState | None:
+def odometry_origin_m(mission: Mission) -> Array:
+    """Where odometry reads zero, in the mission's frame."""
+    origin = mission.settings.uas.odometry_origin
+    if isinstance(origin, LatLon):
+        return mission.frame.to_local(origin.lat, origin.lon)
+    return vector(*origin)
+
+
+def odometry_from_message(message: Message, origin_m: Array | float = 0.0) -> UasState | None:
     """With the twist turned from the body's frame into the map's. None unless it is all finite."""
     position, linear = message.pose.pose.position, message.twist.twist.linear
     turn = message.pose.pose.orientation
@@ -100,9 +110,8 @@ def odometry_from_message(message: Message) -> UasState | None:
     )
     if not math.isfinite(position.x + position.y + east_mps + north_mps):
         return None
-    return UasState(
-        seconds(message.header.stamp), vector(position.x, position.y), vector(east_mps, north_mps)
-    )
+    position_m = origin_m + vector(position.x, position.y)
+    return UasState(seconds(message.header.stamp), position_m, vector(east_mps, north_mps))
 
 
 def battery_to_message(

@@ -37,6 +37,8 @@ class VerticalLeg(Section):
 class UasSettings(Section):
     start: Point
     """Where the aircraft starts."""
+    odometry_origin: Point = (0.0, 0.0)
+    """Where `uas/odom` reads zero. Set it for MAVROS; `px4_bridge` needs the default."""
     max_speed_mps: Annotated[Positive, Field(le=150)]
     """Limit on both ground speed and airspeed. No higher than the autopilot's own limit."""
     max_accel_mps2: Positive
