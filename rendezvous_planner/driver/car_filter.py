@@ -14,6 +14,8 @@ _SURPRISE = 10.0  # a squared innovation, in variances, that noise passes once i
 _SUDDEN_CHANGE_MPS = 15.0  # a recorded drive turns a corner within one step
 _HARD_BRAKING_MPS2 = 6.0
 _JUMP_FLOOR_M = 8.0
+_KNOWN_MPS = 2.0
+_CREEP_MPS = 0.5
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,15 @@ class CarFilter:
     @property
     def speed_std_mps(self) -> float:
         return self._velocity_var**0.5
+
+    @property
+    def knows_velocity(self) -> bool:
+        return self._velocity_var < _KNOWN_MPS**2
+
+    @property
+    def heading(self) -> complex:
+        """A unit vector, or 0 if the car is too slow to be told from a standing one."""
+        return unit_beyond(self.velocity_mps, max(_CREEP_MPS, 2 * self.speed_std_mps))
 
     def can_reach(self, reading: Reading) -> bool:
         """Whether any car could have got there from here."""
@@ -106,3 +117,9 @@ class CarFilter:
         self._velocity_var -= self._cross_var**2 / total
         self._cross_var *= noise / total
         self._position_var *= noise / total
+
+
+def unit_beyond(east_north: complex, least: float) -> complex:
+    """The vector's direction, or 0 if it is too short to have one."""
+    size = abs(east_north)
+    return east_north / size if size > least else 0j

@@ -2,39 +2,90 @@
 
 from __future__ import annotations
 
-import numpy as np
+import math
+from dataclasses import dataclass
 
-from rendezvous_planner.driver.road import Road, shares_of
+import numpy as np
+from scipy.special import ndtri
+
+from rendezvous_planner.driver.data import LEVELS
+from rendezvous_planner.driver.road import Road
 from rendezvous_planner.world.settings.mission import TimedHistory
 from rendezvous_planner.world.vectors import Array
 
+_SCORES = ndtri(LEVELS)[:, None]
+_STEPS_A_PERIOD = 64
+_STEPS_A_ROAD = 200
+_RUN_OUT_M = 500.0  # past the route's end, so that the slow quantiles get there too
 _CRAWL_MPS = 0.1
 
 
-def timed_speed_mps(history: TimedHistory, elapsed_s: Array) -> Array:
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """The Gaussian process on an even grid of historical speeds."""
+
+    historical_mps: Array
+    mean_mps: Array
+    covariance: Array
+
+    def integral(self, spent_s: Array) -> Spread:
+        """The distance driven, given the time spent (a row a future) at each historical speed.
+
+        Its variance is the double integral of the covariance.
+        """
+        variance_m2 = np.einsum("ij,ij->i", spent_s @ self.covariance, spent_s)
+        return Spread(spent_s @ (self.historical_mps + self.mean_mps), np.maximum(variance_m2, 0.0))
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """A Gaussian distance for each of several times."""
+
+    mean_m: Array
+    variance_m2: Array
+
+    def quantiles_m(self, more_m2: Array | float = 0.0) -> Array:
+        return self.mean_m + _SCORES * np.sqrt(self.variance_m2 + more_m2)
+
+
+def timed_speed_mps(history: TimedHistory, elapsed_s: Array | float) -> Array:
     return history.mean_mps + history.amplitude_mps * np.sin(elapsed_s / history.time_scale_s)
 
 
-def integrate_in_time(history, speeds_mps, mean_mps, covariance, elapsed_s, times_s):
-    fine_s = np.linspace(0.0, times_s[-1], 401)
-    historical_mps = timed_speed_mps(history, elapsed_s + (fine_s[1:] + fine_s[:-1]) / 2)
-    spent_s = np.zeros((len(fine_s), len(speeds_mps)))
-    np.cumsum(shares_of(historical_mps, speeds_mps) * fine_s[1], axis=0, out=spent_s[1:])
-    distance_m = spent_s @ (speeds_mps + mean_mps)
-    variance_m2 = np.einsum("ij,ij->i", spent_s @ covariance, spent_s)
-    return np.interp(times_s, fine_s, distance_m), np.interp(
-        times_s, fine_s, np.sqrt(np.abs(variance_m2))
-    )
+def timed_distance_m(history: TimedHistory, elapsed_s: float, ahead_s: Array) -> Array:
+    scale_s = history.time_scale_s
+    swing = math.cos(elapsed_s / scale_s) - np.cos((elapsed_s + ahead_s) / scale_s)
+    return history.mean_mps * ahead_s + history.amplitude_mps * scale_s * swing
 
 
-def integrate_along(road: Road, speeds_mps, mean_mps, covariance, from_m, times_s):
-    places_m = np.linspace(from_m, road.length_m + 500, 201)
-    shares = shares_of(road.speed_at((places_m[1:] + places_m[:-1]) / 2), speeds_mps)
-    steps_s = (places_m[1] - from_m) / np.maximum(shares @ (speeds_mps + mean_mps), _CRAWL_MPS)
-    spent_s = np.zeros((len(places_m), len(speeds_mps)))
-    np.cumsum(shares * steps_s[:, None], axis=0, out=spent_s[1:])
-    fine_s = spent_s.sum(axis=1)
-    variance_m2 = np.einsum("ij,ij->i", spent_s @ covariance, spent_s)
-    return np.interp(times_s, fine_s, places_m - from_m), np.interp(
-        times_s, fine_s, np.sqrt(np.abs(variance_m2))
+def integrate_in_time(
+    history: TimedHistory, posterior: Posterior, elapsed_s: float, ahead_s: Array
+) -> Spread:
+    """The history repeats, so one period serves for any horizon."""
+    step_s = 2 * math.pi * history.time_scale_s / _STEPS_A_PERIOD
+    middles_s = elapsed_s + step_s * (np.arange(_STEPS_A_PERIOD) + 0.5)
+    shares = shares_of(timed_speed_mps(history, middles_s), posterior.historical_mps)
+    totals = shares.cumsum(axis=0)
+    periods, steps = np.divmod(ahead_s / step_s, _STEPS_A_PERIOD)
+    step = steps.astype(np.intp)
+    spent = (
+        periods[:, None] * totals[-1] + totals[step] - (step + 1 - steps)[:, None] * shares[step]
     )
+    return posterior.integral(spent * step_s)
+
+
+def integrate_along(road: Road, posterior: Posterior, from_m: float, ahead_s: Array) -> Spread:
+    """For a history by position, the historical speed is taken along the mean future."""
+    step_m = (road.length_m + _RUN_OUT_M - from_m) / _STEPS_A_ROAD
+    cells = road.cell_at(from_m + step_m * (np.arange(_STEPS_A_ROAD) + 0.5))
+    shares = shares_of(road.overall_mps[cells], posterior.historical_mps)
+    speeds_mps = shares @ (posterior.historical_mps + posterior.mean_mps)
+    steps_s = step_m / np.maximum(speeds_mps, _CRAWL_MPS)
+    ends_s, totals_s = steps_s.cumsum(), (shares * steps_s[:, None]).cumsum(axis=0)
+    step = ends_s[:-1].searchsorted(ahead_s)
+    return posterior.integral(totals_s[step] - (ends_s[step] - ahead_s)[:, None] * shares[step])
+
+
+def shares_of(values: Array, even_grid: Array) -> Array:
+    """The matrix that interpolates a function from the grid to values within it."""
+    return np.maximum(1 - np.abs(values[:, None] - even_grid) / (even_grid[1] - even_grid[0]), 0.0)

@@ -2,87 +2,122 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from rendezvous_planner.driver.habits import running_haste
+from rendezvous_planner.driver.motion import LAGS_S, SLOW_MPS
 from rendezvous_planner.driver.passages import Passage
-from rendezvous_planner.driver.road import Road, SpeedScale
+from rendezvous_planner.driver.road import Road
 from rendezvous_planner.world.vectors import Array
 
-LAGS_S = np.array([3, 8, 16, 30, 60])
-_RUN_OUT_S = 60
-_GAP_M = 10_000.0
+# The rows of `traits`. The mean speeds over LAGS_S follow these.
+PROGRESS, SLOW, HASTE, SPEED = range(4)
+
+_LONGEST_SLOW_S = 45.0
+_RUN_OUT_S = 60  # a path goes on past the route's end, so that it can be shifted back
+_NEAR_END_M = 60.0
+_KEY_GAP_M = 10_000.0
 
 
 @dataclass(frozen=True, eq=False)
 class Library:
+    """A moment is one second of one drive. The moments lie drive after drive, in order of time."""
+
     road: Road
-    paths_m: Array
-    keys_m: Array
-    bases_m: Array
+    paths_m: NDArray[np.float32]  # each drive's progress every second, carried on to the end
+    bases_m: Array  # for each drive; added to its progress, they make `keys_m` rise throughout
+    keys_m: Array  # this and the rest: for each moment
     traits: NDArray[np.float32]
-    weights: Array
-    rows: NDArray[np.intp]
-    ends: NDArray[np.intp]
+    weights: NDArray[np.float32]
+    imagined: NDArray[np.bool_]
+    places: NDArray[np.int32]  # in `paths_m`
+    seconds_left: NDArray[np.float32]  # of its path
+
+    def moments_near(self, progress_m: float, within_m: float) -> NDArray[np.intp]:
+        first = self.keys_m.searchsorted(self.bases_m + (progress_m - within_m))
+        counts = self.keys_m.searchsorted(self.bases_m + (progress_m + within_m)) - first
+        totals = counts.cumsum()
+        return (first - totals + counts).repeat(counts) + np.arange(totals[-1])
 
 
-def traits_of(progress_m, speed_mps, earlier_m, pace):
-    return np.concatenate(
-        (
-            [progress_m, speed_mps, pace],
-            (progress_m - earlier_m.T).T.T / LAGS_S
-            if False
-            else ((progress_m - earlier_m).T / LAGS_S).T,
-        )
-    )
+def traits_of(
+    progress_m: ArrayLike,
+    slow_s: ArrayLike,
+    haste: ArrayLike,
+    speed_mps: ArrayLike,
+    mean_speeds_mps: Array,
+) -> NDArray[np.float32]:
+    """Of one moment, or of many."""
+    slow_s = np.minimum(slow_s, _LONGEST_SLOW_S)
+    return np.array((progress_m, slow_s, haste, speed_mps, *mean_speeds_mps), dtype=np.float32)
 
 
-def build_library(passages: list[Passage], road: Road, scale: SpeedScale) -> Library:
-    passages = sorted(passages, key=lambda p: -p.progress_m[-1])
-    paths, traits, done = [], [], []
-    for p in passages:
-        time_s = np.arange(p.time_s[0], p.time_s[-1], 1.0)
-        own_m = np.interp(time_s, p.time_s, p.progress_m)
-        speed = (np.interp(time_s + 0.1, p.time_s, p.progress_m) - own_m) / np.minimum(
-            0.1, p.time_s[-1] - time_s + 1e-9
-        )
-        before_m = road.progress_after(own_m[0], np.arange(-LAGS_S[-1], 0.0))
-        all_m = np.concatenate((before_m, own_m))
-        earlier_m = all_m[np.arange(len(own_m)) + LAGS_S[-1] - LAGS_S[:, None]]
-        hist = road.speed_at(own_m)
-        w = speed / 10 * (hist / road.speeds_mps.max()) ** 2
-        pace = np.cumsum(w * (speed - hist)) / (np.cumsum(w * hist) + 11 * hist.mean())
-        traits.append(traits_of(own_m, speed, earlier_m, pace))
-        path_m = own_m
-        if own_m[-1] < road.length_m - 60:
-            donors = [q for q, ok in done if ok and q[0] <= own_m[-1]] or [
-                q for q, ok in done if q[0] <= own_m[-1]
-            ]
-            q = donors[len(done) % len(donors)]
-            at = np.interp(own_m[-1], q, np.arange(len(q)))
-            path_m = np.concatenate(
-                (own_m, np.interp(np.arange(at + 1, len(q)), np.arange(len(q)), q))
-            )
-        else:
-            path_m = np.concatenate(
-                (own_m, own_m[-1] + max(speed[-1], road.mean_speed_mps) * np.arange(1, _RUN_OUT_S))
-            )
-            done.append((path_m, p.weight == 1))
-        paths.append(path_m)
-    counts = [t.shape[1] for t in traits]
-    ends = np.cumsum([len(p) for p in paths])
-    bases = np.arange(len(paths)) * (road.length_m + _GAP_M)
-    T = np.concatenate(traits, axis=1)
-    rows = np.concatenate([e - len(p) + np.arange(c) for e, p, c in zip(ends, paths, counts)])
+def build_library(real: Sequence[Passage], imagined: Sequence[Passage], road: Road) -> Library:
+    # In order of pace, so that evenly spaced draws take in quick and slow drives alike.
+    passages = [*sorted(real, key=_mean_speed_mps), *sorted(imagined, key=_mean_speed_mps)]
+    traits = [_traits_along(passage, road) for passage in passages]
+    paths_m = _completed(passages, traits, len(real), road)
+    counts = np.array([each.shape[1] for each in traits])
+    sizes = np.array([len(path_m) for path_m in paths_m])
+    bases_m = np.arange(len(passages)) * (road.length_m + _KEY_GAP_M)
+    drive = np.arange(len(passages)).repeat(counts)
+    second = np.concatenate([np.arange(count) for count in counts])
+    all_traits = np.concatenate(traits, axis=1)
     return Library(
-        road,
-        np.concatenate(paths),
-        T[0] + np.repeat(bases, counts),
-        bases,
-        np.ascontiguousarray(T.T, np.float32),
-        np.repeat([p.weight for p in passages], counts),
-        rows,
-        np.repeat(ends - 2, counts),
+        road=road,
+        paths_m=np.concatenate(paths_m).astype(np.float32),
+        bases_m=bases_m,
+        keys_m=bases_m[drive] + all_traits[PROGRESS],
+        traits=all_traits,
+        weights=np.array([passage.weight for passage in passages], dtype=np.float32)[drive],
+        imagined=drive >= len(real),
+        places=((sizes.cumsum() - sizes)[drive] + second).astype(np.int32),
+        seconds_left=(sizes[drive] - 2 - second).astype(np.float32),
     )
+
+
+def _mean_speed_mps(passage: Passage) -> float:
+    return passage.length_m / float(passage.time_s[-1] - passage.time_s[0])
+
+
+def _traits_along(passage: Passage, road: Road) -> NDArray[np.float32]:
+    time_s = passage.time_s[0] + np.arange(0.0, passage.time_s[-1] - passage.time_s[0])
+    progress_m = np.interp(time_s, passage.time_s, passage.progress_m)
+    speeds_mps = np.diff(passage.progress_m) / np.diff(passage.time_s)
+    speed_mps = speeds_mps[passage.time_s[1:-1].searchsorted(time_s, side="right")]
+    second = np.arange(len(time_s))
+    slow_s = second - np.maximum.accumulate(second * (speed_mps >= SLOW_MPS))
+    unseen_m = road.progress_after(progress_m[0], np.arange(-LAGS_S[-1], 0.0))
+    earlier_m = np.append(unseen_m, progress_m)[second + (LAGS_S[-1] - LAGS_S[:, None])]
+    haste = running_haste(speed_mps, road.passing_mps[road.cell_at(progress_m)])
+    return traits_of(
+        progress_m, slow_s, haste, speed_mps, (progress_m - earlier_m) / LAGS_S[:, None]
+    )
+
+
+def _completed(
+    passages: Sequence[Passage], traits: Sequence[NDArray[np.float32]], real: int, road: Road
+) -> list[Array]:
+    """A drive that ends early goes on as one that went further: a real one, if there is any."""
+    starts_m = np.array([each[PROGRESS, 0] for each in traits])
+    ends_m = np.array([passage.progress_m[-1] for passage in passages])
+    paths_m: dict[int, Array] = {}
+    for index in np.argsort(-ends_m, kind="stable").tolist():
+        own_m = traits[index][PROGRESS].astype(float)
+        if ends_m[index] >= road.length_m - _NEAR_END_M:
+            speed_mps = max(float(traits[index][SPEED, -1]), road.mean_speed_mps)
+            rest_m = own_m[-1] + speed_mps * np.arange(1, _RUN_OUT_S + _NEAR_END_M / speed_mps)
+        else:
+            donors = np.flatnonzero(
+                (starts_m <= own_m[-1]) & (ends_m > ends_m[index] + _NEAR_END_M)
+            )
+            donors = donors[donors < real] if donors[0] < real else donors
+            donor_m = paths_m[int(donors[index * len(donors) // real])]
+            joined = int(donor_m.searchsorted(own_m[-1]))
+            rest_m = donor_m[joined + 1 :] + (own_m[-1] - donor_m[joined])
+        paths_m[index] = np.append(own_m, rest_m)
+    return [paths_m[index] for index in range(len(passages))]

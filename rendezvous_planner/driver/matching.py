@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from bisect import bisect_right
 from dataclasses import dataclass
 
 import numpy as np
 
 from rendezvous_planner.world.route import Route
+from rendezvous_planner.world.vectors import Array
 
 _WRONG_WAY_M = 12.0  # driving against a segment counts as lying this much further from it
 _SAME_FIT_M = 6.0  # passages of a route that fit within this of the best are tied
@@ -51,7 +51,7 @@ class Matcher:
             segment += 1
         return self._on_segment(position_m, segment)
 
-    def _misfits_m(self, position_m: complex, heading: complex, part: slice) -> np.ndarray:
+    def _misfits_m(self, position_m: complex, heading: complex, part: slice) -> Array:
         to_segment = self._directions[part].conj()
         local_m = (position_m - self._starts[part]) * to_segment
         along_m = np.minimum(np.maximum(local_m.real, 0.0), self._lengths_m[part])
@@ -64,9 +64,3 @@ class Matcher:
         along_m = min(max(along_m, 0.0), float(self._lengths_m[segment]))
         offset_m = from_start_m - along_m * direction
         return Match(self._corners_m[segment] + along_m, offset_m, direction)
-
-
-def heading_of(velocity_mps: complex, least_mps: float) -> complex:
-    """A unit vector, or 0 where the car is too slow to have a heading."""
-    speed_mps = abs(velocity_mps)
-    return velocity_mps / speed_mps if least_mps < speed_mps < math.inf else 0j

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter, deque
-from dataclasses import replace
+from collections import Counter
 
 import numpy as np
-from scipy.special import ndtri
 
-from rendezvous_planner.driver.analogues import analogue_quantiles
 from rendezvous_planner.driver.data import (
     LEVELS,
     CarState,
@@ -18,24 +15,20 @@ from rendezvous_planner.driver.data import (
     Forecast,
     RouteForecast,
 )
-from rendezvous_planner.driver.integral import integrate_along, integrate_in_time, timed_speed_mps
-from rendezvous_planner.driver.library import LAGS_S, traits_of
-from rendezvous_planner.driver.process import ExactProcess, SparseProcess
+from rendezvous_planner.driver.habits import Habits
+from rendezvous_planner.driver.motion import Motion
+from rendezvous_planner.driver.progress import ProgressForecaster
 from rendezvous_planner.driver.screening import Screen, Verdict
-from rendezvous_planner.driver.tracking import RouteTracker
+from rendezvous_planner.driver.tracking import Hypothesis, RouteTracker, probabilities
 from rendezvous_planner.driver.traffic import Traffic
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.vectors import vector
+from rendezvous_planner.world.vectors import Array, vector
 
-HORIZONS_S = np.concatenate(
-    (
-        np.arange(0, 20, 1.0),
-        np.arange(20, 60, 2.0),
-        np.arange(60, 120, 4.0),
-        np.arange(120, 240, 10.0),
-        np.arange(240, 601, 24.0),
-    )
-)
+_STEPS_S = ((20, 1.0), (20, 2.0), (15, 4.0), (12, 10.0), (15, 24.0))  # how many, and how long
+_HORIZONS_S = np.cumsum([0.0, *(step_s for count, step_s in _STEPS_S for _ in range(count))])
+_HORIZONS_S.flags.writeable = False  # every forecast holds a view of it
+_LONGEST_LIGHT_S = 90.0
+_ROUNDING_S = 1e-4
 
 
 class DriverModel:
@@ -46,143 +39,103 @@ class DriverModel:
 
     @property
     def dropped(self) -> Counter[str]:
+        """How many fixes were not used, by reason."""
         return self._screen.dropped
 
     @property
     def advice(self) -> str:
+        """What the operator should know about the car's receiver; normally empty."""
         return self._screen.advice
 
     def reset(self) -> None:
         self._screen = Screen(self._mission.frame, self._settings)
+        self._motion: Motion | None = None
         self._begin(0.0)
 
-    def _begin(self, time_s):
-        scale = self._traffic.scale
-        self._tracker = RouteTracker(
-            self._mission.routes, self._traffic.priors, self._settings.corridor_m
-        )
-        self._process = (
-            ExactProcess(scale.kernel)
-            if self._settings.process == "exact"
-            else SparseProcess(scale.kernel, scale.inducing_mps)
-        )
-        self._first_s = self._moved_s = time_s
-        self._trail = deque(maxlen=130)
-        self._samples = []
-        self._sampled_m = -1e9
-        self._last = None
-        self._key = None
-
     def observe(self, fix: Fix) -> None:
-        verdict = self._screen.take(fix)
-        car = self._screen.car
-        if verdict is Verdict.DROPPED:
+        verdict, car = self._screen.take(fix), self._screen.car
+        if verdict is Verdict.DROPPED or car is None:
             return
         if verdict is Verdict.BEGUN:
             self._begin(car.time_s)
-        if verdict is Verdict.FOLLOWED:
+        if verdict is Verdict.FOLLOWED and self._motion is not None:
             self._tracker.update(car)
+            self._motion.update(car)
         else:
             self._tracker.locate(car)
-            self._trail.clear()
-        if abs(car.velocity_mps) > 0.7:
-            self._moved_s = car.time_s
-        if self._tracker.condition is not Condition.ON_ROUTE:
-            self._trail.clear()
-            return
-        best = self._tracker.best
-        if not self._trail or car.time_s >= self._trail[-1][0] + 0.5:
-            self._trail.append((car.time_s, best.progress_m))
-        speed = abs(car.velocity_mps)
-        if timed := self._mission.timed_history:
-            self._samples.append((float(timed_speed_mps(timed, car.time_s - self._first_s)), speed))
-        elif abs(best.progress_m - self._sampled_m) >= 10:
-            self._sampled_m = best.progress_m
-            self._samples.append(
-                (float(self._traffic.roads[best.index].speed_at(best.progress_m)), speed)
-            )
+            self._motion, self._last = Motion(car), None
+        if self._tracker.condition is Condition.ON_ROUTE and car.knows_velocity:
+            best, speed_mps = self._tracker.best, self._motion.speed_mps
+            self._habits.watch(car.time_s - self._first_s, best.index, best.progress_m, speed_mps)
 
     def forecast(self, time_s: float) -> Forecast:
         self._screen.clock_s = time_s
-        f, tracker = self._screen.car, self._tracker
-        condition = tracker.condition
-        if f is None:
-            car = CarState(0.0, vector(), vector(), condition)
-        else:
-            if condition is Condition.ON_ROUTE and f.time_s - self._moved_s > 90:
-                condition = Condition.STOPPED
-            car = CarState(
-                f.time_s,
-                vector(f.position_m.real, f.position_m.imag),
-                vector(f.velocity_mps.real, f.velocity_mps.imag),
-                condition,
-            )
-        key = (condition, [each.index for each in tracker.open])
+        car = self._car_state()
+        following = car.condition in (Condition.ON_ROUTE, Condition.STOPPED)
+        routes = self._tracker.open if following else []
         last = self._last
+        period_s = self._mission.settings.planner.replan_period_s
         if (
-            last
-            and key == self._key
-            and 0 <= time_s - last.issued_s < self._mission.settings.planner.replan_period_s - 1e-4
+            last is None
+            or not 0 <= time_s - last.issued_s < period_s - _ROUNDING_S
+            or car.condition is not last.car.condition
+            or routes != self._last_routes
         ):
-            return replace(last, time_s=time_s, car=car)
-        if self._samples:
-            x, v = np.array(self._samples).T
-            self._process.add(x, v - x)
-            self._samples = []
-        scale = self._traffic.scale
-        mean, cov = self._process.predict(scale.speeds_mps)
-        routes = []
-        if condition in (Condition.ON_ROUTE, Condition.STOPPED):
-            times_s = HORIZONS_S + max(time_s - f.time_s, 0)
-            for each, p in zip(tracker.open, tracker.probabilities()):
-                route = self._mission.routes[each.index]
-                here = each.progress_m
-                if timed := self._mission.timed_history:
-                    m, s = integrate_in_time(
-                        timed, scale.speeds_mps, mean, cov, f.time_s - self._first_s, times_s
-                    )
-                    q = here + m + ndtri(LEVELS)[:, None] * s
-                elif self._settings.forecast == "paper":
-                    m, s = integrate_along(
-                        self._traffic.roads[each.index], scale.speeds_mps, mean, cov, here, times_s
-                    )
-                    q = here + m + ndtri(LEVELS)[:, None] * s
-                else:
-                    lib = self._traffic.libraries[each.index]
-                    t, s = np.array([*self._trail, (f.time_s + 1e-6, tracker.best.progress_m)]).T
-                    s = s + here - s[-1]
-                    then = f.time_s - LAGS_S
-                    earlier = np.where(
-                        then < t[0],
-                        lib.road.progress_after(s[0], then - t[0]),
-                        np.interp(then, t, s),
-                    )
-                    traits = traits_of(
-                        here, abs(f.velocity_mps), earlier, scale.cruise_weights @ mean
-                    )
-                    traits[0] = max(here, 0)
-                    q = analogue_quantiles(lib, traits, times_s) + min(here, 0)
-                q = np.maximum.accumulate(np.clip(q, 0, route.length_m), axis=1)
-                routes.append(RouteForecast(route.name, p, q))
-        n = min(
-            max(
-                [
-                    int(r.progress_m[0].searchsorted(self._mission.route(r.route).length_m)) + 1
-                    for r in routes
-                ]
-                + [2]
-            ),
-            len(HORIZONS_S),
+            last = self._last = self._issue(time_s, car, routes)
+            self._last_routes = routes
+        return Forecast(
+            time_s, last.driver_id, car, last.issued_s, last.horizons_s, last.routes, last.deviation
         )
-        routes = tuple(replace(r, progress_m=r.progress_m[:, :n]) for r in routes)
-        self._key = key
-        self._last = Forecast(
-            time_s,
-            self._settings.id,
-            car,
-            time_s,
-            HORIZONS_S[:n],
-            routes,
-            Deviation(scale.speeds_mps, mean, np.sqrt(np.abs(cov.diagonal()))),
+
+    def progress_on(self, route: int, time_s: float, horizons_s: Array) -> Array:
+        """Quantiles of progress if the driver takes the route of this index, open or not."""
+        car, library = self._screen.car, self._traffic.libraries[route]
+        if car is None or self._motion is None:
+            start_m = library.road.progress_after(0.0, horizons_s)
+            return np.tile(np.minimum(start_m, library.road.length_m), (len(LEVELS), 1))
+        now = self._motion.situation(library.road, self._tracker.progress_on(route, car))
+        ahead_s = horizons_s + max(time_s - car.time_s, 0.0)
+        return self._forecaster.quantiles_m(library, now, car.time_s - self._first_s, ahead_s)
+
+    def _begin(self, time_s: float) -> None:
+        """Forgets the driver."""
+        traffic, settings = self._traffic, self._settings
+        self._first_s = time_s
+        self._tracker = RouteTracker(self._mission.routes, traffic.priors, settings.corridor_m)
+        self._habits = Habits(settings, [each.road for each in traffic.libraries], traffic.timed)
+        literal = settings.forecast == "paper"
+        self._forecaster = ProgressForecaster(self._habits, traffic.timed, literal)
+        self._last: Forecast | None = None
+        self._last_routes: list[Hypothesis] = []
+
+    def _car_state(self) -> CarState:
+        car, condition = self._screen.car, self._tracker.condition
+        if car is None or self._motion is None:
+            return CarState(0.0, vector(), vector(), Condition.UNSEEN)
+        if condition is Condition.ON_ROUTE and self._motion.stood_s > _LONGEST_LIGHT_S:
+            condition = Condition.STOPPED
+        return CarState(car.time_s, _array(car.position_m), _array(car.velocity_mps), condition)
+
+    def _issue(self, time_s: float, car: CarState, routes: list[Hypothesis]) -> Forecast:
+        tables_m = [self.progress_on(each.index, time_s, _HORIZONS_S) for each in routes]
+        slowest_ends = [
+            int(table_m[0].searchsorted(each.matcher.length_m))
+            for each, table_m in zip(routes, tables_m, strict=True)
+        ]
+        kept = slice(max([1, *slowest_ends]) + 1)
+        forecasts = tuple(
+            RouteForecast(self._mission.routes[each.index].name, probability, table_m[:, kept])
+            for each, probability, table_m in zip(
+                routes, probabilities(routes), tables_m, strict=True
+            )
         )
-        return self._last
+        posterior = self._habits.posterior()
+        std_mps = np.sqrt(np.maximum(posterior.covariance.diagonal(), 0.0))
+        deviation = Deviation(posterior.historical_mps, posterior.mean_mps, std_mps)
+        return Forecast(
+            time_s, self._settings.id, car, time_s, _HORIZONS_S[kept], forecasts, deviation
+        )
+
+
+def _array(east_north: complex) -> Array:
+    return vector(east_north.real, east_north.imag)

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from rendezvous_planner.driver.car_filter import TOP_SPEED_MPS
-from rendezvous_planner.driver.matching import Matcher, heading_of
+from rendezvous_planner.driver.car_filter import TOP_SPEED_MPS, unit_beyond
+from rendezvous_planner.driver.matching import Matcher
 from rendezvous_planner.world.route import Route
 from rendezvous_planner.world.track import Track
 from rendezvous_planner.world.vectors import Array
 
 _SHORTEST_M = 80.0
 _TURNED_M = 20.0
+_CHORD_M = 5.0  # a shorter one shows noise, not the heading
 _LONGEST_WAIT_S = 180.0  # a car that takes longer than this over `_PARKED_M` has parked
 _PARKED_M = 20.0
 _LONGEST_GAP_M = 400.0
@@ -34,9 +36,13 @@ class Passage:
     def length_m(self) -> float:
         return float(self.progress_m[-1] - self.progress_m[0])
 
-    def time_at(self, progress_m: Array) -> Array:
-        """NaN outside the passage."""
-        return np.interp(progress_m, self.progress_m, self.time_s, left=np.nan, right=np.nan)
+
+def cell_times_s(passages: Sequence[Passage], grid_m: Array) -> tuple[Array, Array]:
+    """The time that each passage (row) took over each cell, and its weight: 0 if not covered."""
+    passed_s = [np.interp(grid_m, p.progress_m, p.time_s, np.nan, np.nan) for p in passages]
+    times_s = np.diff(np.reshape(passed_s, (len(passages), len(grid_m))), axis=1)
+    weights = np.isfinite(times_s) * np.array([p.weight for p in passages])[:, None]
+    return np.nan_to_num(times_s, nan=1e-3), weights
 
 
 def passages_of(track: Track, route: Route, corridor_m: float) -> list[Passage]:
@@ -69,7 +75,7 @@ def progress_along(route: Route, position_m: Array, corridor_m: float) -> Array:
         if unreachable_m > 0:
             continue
         chord_m = points_m[min(index + 1, len(points_m) - 1)] - points_m[max(index - 1, 0)]
-        heading = heading_of(chord_m, least_mps=5.0)
+        heading = unit_beyond(chord_m, _CHORD_M)
         if last_m is None or last_m < furthest_m - _TURNED_M:
             match = matcher.anywhere(point_m, heading)
             furthest_m = match.progress_m

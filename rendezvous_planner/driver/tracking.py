@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from rendezvous_planner.driver.car_filter import CarFilter
 from rendezvous_planner.driver.data import Condition
-from rendezvous_planner.driver.matching import Match, Matcher, heading_of
+from rendezvous_planner.driver.matching import Match, Matcher
 from rendezvous_planner.world.route import Route
 
 _FIT_M = 8.0  # spread of a car about its own route, once the steady offset is taken out
@@ -71,16 +71,16 @@ class RouteTracker:
     def best(self) -> Hypothesis:
         return max(self.open, key=_likelihood)
 
-    def probabilities(self) -> list[float]:
-        """One for each open route."""
-        weights = [_likelihood(each) for each in self.open]
-        total = sum(weights)
-        return [weight / total for weight in weights]
+    def progress_on(self, index: int, car: CarFilter) -> float:
+        each = self._all[index]
+        if each.is_open:
+            return each.progress_m
+        return each.matcher.anywhere(car.position_m, car.heading).progress_m
 
     def locate(self, car: CarFilter) -> None:
         """Start afresh, from wherever the car is."""
         self._position_m, self._offset_m = car.position_m, 0j
-        heading = _heading(car)
+        heading = car.heading
         matches = [each.matcher.anywhere(car.position_m, heading) for each in self._all]
         nearest_m = min(abs(match.offset_m) for match in matches)
         for each, match in zip(self._all, matches, strict=True):
@@ -95,7 +95,7 @@ class RouteTracker:
         self.condition = self._condition(Condition.OFF_ROUTE)
 
     def update(self, car: CarFilter) -> None:
-        heading = _heading(car)
+        heading = car.heading
         step_m = abs(car.position_m - self._position_m)
         self._position_m = car.position_m
         driven_m = step_m if heading else 0.0
@@ -116,7 +116,8 @@ class RouteTracker:
         each.match = each.matcher.near(
             self._position_m - self._offset_m, heading, last_m - reach_m, last_m + reach_m
         )
-        if each.match.progress_m > 0 and abs(each.match.offset_m) <= self._corridor_m:
+        inside = abs(each.match.offset_m) <= self._corridor_m
+        if each.match.progress_m > (0 if inside else self._corridor_m):
             each.approaching = False
         each.furthest_m = max(each.furthest_m, each.progress_m)
         each.misfit_m = abs(each.match.offset_m)
@@ -167,7 +168,7 @@ class RouteTracker:
             # Only the part across the road can be seen; the part along it fades.
             direction = best.match.direction
             along_m = (self._offset_m * direction.conjugate()).real * direction
-            share = min(driven_m / _OFFSET_MEMORY_M, 1.0)
+            share = min(driven_m / _OFFSET_MEMORY_M, 0.25)
             self._offset_m += share * (best.match.offset_m - along_m)
 
     def _condition(self, if_none_open: Condition) -> Condition:
@@ -180,8 +181,10 @@ class RouteTracker:
         return Condition.ON_ROUTE
 
 
-def _heading(car: CarFilter) -> complex:
-    return heading_of(car.velocity_mps, least_mps=max(0.6, 2 * car.speed_std_mps))
+def probabilities(routes: Sequence[Hypothesis]) -> list[float]:
+    weights = [_likelihood(each) for each in routes]
+    total = sum(weights)
+    return [weight / total for weight in weights]
 
 
 def _is_behind(each: Hypothesis) -> bool:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
-from rendezvous_planner.driver.imagined import imagine_drives
+from rendezvous_planner.driver.imagined import CRUISE_SHARE, imagine_drives, street_from
+from rendezvous_planner.driver.integral import timed_distance_m
 from rendezvous_planner.driver.library import Library, build_library
-from rendezvous_planner.driver.passages import Passage, passages_of
-from rendezvous_planner.driver.process import Kernel, quantile_points
-from rendezvous_planner.driver.road import Road, SpeedScale
+from rendezvous_planner.driver.passages import Passage, cell_times_s, passages_of
+from rendezvous_planner.driver.road import Road
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.route import Route
 from rendezvous_planner.world.settings.mission import TimedHistory
@@ -18,56 +20,101 @@ from rendezvous_planner.world.vectors import Array
 
 _CELL_M = 10.0
 _MAX_CELLS = 3000
-_MAX_PASSAGES = 250
-_IMAGINED = 120
-_IMAGINED_WORTH = 2.0
-_SHARED_WORTH = 5.0
+_KEPT_DRIVES = 120  # at any one place, so that a forecast costs the same however long the history
+_IMAGINED_COUNT = (32, 160)
+_IMAGINED_BUDGET_M = 4e6  # of driving, over all routes
+_IMAGINED_WORTH = 4.0  # real drives, all of them together
+_BORROWED_WORTH = 5.0  # the same for other routes' drives, once a route has plenty of its own
+_BORROWED_COUNT = 20
+_SMOOTHING_CELLS = 15
 
 
 @dataclass(frozen=True, eq=False)
 class Traffic:
+    """Independent of which forecast and process the settings choose. Indexed as the routes are."""
+
     priors: tuple[float, ...]
-    scale: SpeedScale
-    roads: tuple[Road, ...]
     libraries: tuple[Library, ...]
+    timed: TimedHistory | None
+
+    def usual_progress_m(
+        self, route: int, from_m: float, elapsed_s: float, ahead_s: Array
+    ) -> Array:
+        """The forecast of history alone."""
+        if self.timed:
+            return from_m + timed_distance_m(self.timed, elapsed_s, ahead_s)
+        return self.libraries[route].road.progress_after(from_m, ahead_s)
 
 
 def learn_traffic(mission: Mission) -> Traffic:
-    weights = np.array([route.weight for route in mission.routes])
-    count = mission.settings.driver.inducing_points
-    if timed := mission.timed_history:
-        return Traffic(tuple(weights / weights.sum()), _timed_scale(timed, count), (), ())
     corridor_m = mission.settings.driver.corridor_m
-    roads, groups, shares = [], [], []
-    for route in mission.routes:
-        real = [p for t in mission.earlier_drives for p in passages_of(t, route, corridor_m)]
-        real = real[-_MAX_PASSAGES:]
-        cells = min(int(route.length_m / _CELL_M) + 2, _MAX_CELLS)
-        grid_m = np.linspace(0, route.length_m, cells)
-        imagined = imagine_drives(
-            grid_m, route.speed_limits_mps[route.segment_at(grid_m)], _IMAGINED
+    found = [
+        [passages_of(track, route, corridor_m) for track in mission.earlier_drives]
+        for route in mission.routes
+    ]
+    affordable = int(_IMAGINED_BUDGET_M / sum(route.length_m for route in mission.routes))
+    libraries = tuple(
+        _learn_route(
+            route, [p for drive in drives for p in drive], mission.timed_history, affordable
         )
-        own = sum(not p.turns_off for p in real)
-        passages = [
-            replace(p, weight=min(1, _SHARED_WORTH / max(own, 1))) if p.turns_off else p
-            for p in real
-        ]
-        passages += [replace(p, weight=_IMAGINED_WORTH / _IMAGINED) for p in imagined]
-        steps_s = np.diff([p.time_at(grid_m) for p in passages], axis=1)
-        seen = np.isfinite(steps_s) * np.array([p.weight for p in passages])[:, None]
-        mean_s = (np.nan_to_num(steps_s) * seen).sum(axis=0) / seen.sum(axis=0)
-        roads.append(Road(grid_m, np.concatenate(([0.0], np.cumsum(mean_s)))))
-        groups.append(passages)
-        shares.append(own)
-    speeds = np.concatenate([road.speeds_mps for road in roads])
-    scale = SpeedScale.over(speeds, Kernel(6.0, 1.5, 5.0), count)
-    priors = np.array(shares) + len(weights) * weights / weights.sum()
-    libraries = tuple(build_library(p, road, scale) for p, road in zip(groups, roads, strict=True))
-    return Traffic(tuple(priors / priors.sum()), scale, tuple(roads), libraries)
-
-
-def _timed_scale(history: TimedHistory, count: int) -> SpeedScale:
-    speeds_mps = history.mean_mps + history.amplitude_mps * np.sin(
-        np.linspace(-1, 1, 201) * np.pi / 2
+        for route, drives in zip(mission.routes, found, strict=True)
     )
-    return SpeedScale.over(speeds_mps, Kernel(max(history.amplitude_mps / 2, 0.2), 1.5, 0.4), count)
+    covered_m = np.array([[sum(p.length_m for p in drive) for drive in each] for each in found])
+    weights = np.array([route.weight for route in mission.routes])
+    priors = weights * (1 + _drives_taken(covered_m, corridor_m))
+    return Traffic(tuple((priors / priors.sum()).tolist()), libraries, mission.timed_history)
+
+
+def _drives_taken(covered_m: Array, corridor_m: float) -> Array:
+    """How many drives took each route, given the metres of each route (row) that each covered."""
+    fits = covered_m >= covered_m.max(axis=0) - corridor_m
+    telling = fits[:, ~fits.all(axis=0)]
+    return (telling / telling.sum(axis=0)).sum(axis=1)
+
+
+def _learn_route(
+    route: Route, passages: Sequence[Passage], timed: TimedHistory | None, affordable: int
+) -> Library:
+    grid_m = np.linspace(0, route.length_m, min(int(route.length_m / _CELL_M) + 2, _MAX_CELLS))
+    own = _latest([p for p in passages if not p.turns_off], grid_m, _KEPT_DRIVES)
+    room = max(_KEPT_DRIVES - 2 * len(own), _BORROWED_COUNT)
+    borrowed = _latest([p for p in passages if p.turns_off], grid_m, room)
+    if own and borrowed:
+        # Where a car is going shapes how it drives a shared stretch.
+        worth = _BORROWED_WORTH * max(_BORROWED_COUNT / len(own), 1.0)
+        borrowed = [replace(p, weight=min(worth / len(borrowed), 1.0)) for p in borrowed]
+    real = own + borrowed
+    real_s, weights = cell_times_s(real, grid_m)
+
+    limits_mps = route.speed_limits_mps[route.segment_at(grid_m)]
+    if timed:
+        limits_mps = np.full_like(grid_m, timed.mean_mps / CRUISE_SHARE)
+    street = street_from(route, grid_m, limits_mps, real_s, weights)
+    fewest, most = _IMAGINED_COUNT
+    count = max(min(int(most - 3 * np.median(weights.sum(axis=0))), affordable), fewest)
+    imagined = imagine_drives(street, count, _IMAGINED_WORTH / count)
+    road = _mean_road(grid_m, real_s, weights, cell_times_s(imagined, grid_m)[0])
+    return build_library(real, imagined, road)
+
+
+def _latest(passages: Sequence[Passage], grid_m: Array, limit: int) -> list[Passage]:
+    """Drops each passage that covers nothing but what `limit` later ones do."""
+    kept, depth = [], np.zeros(len(grid_m))
+    for passage in reversed(passages):
+        first, last = grid_m.searchsorted(passage.progress_m[[0, -1]])
+        cells = depth[first : last + 1]
+        if np.mean(cells < limit) > 0.1:
+            cells += 1
+            kept.append(passage)
+    return kept
+
+
+def _mean_road(grid_m: Array, real_s: Array, weights: Array, imagined_s: Array) -> Road:
+    def mean(real: Array, imagined: Array) -> Array:
+        guess = uniform_filter1d(imagined.mean(axis=0), _SMOOTHING_CELLS)
+        return ((real * weights).sum(axis=0) + guess) / (weights.sum(axis=0) + 1)
+
+    cell_m = grid_m[1]
+    return Road(
+        grid_m, mean(cell_m / real_s, cell_m / imagined_s), cell_m / mean(real_s, imagined_s)
+    )
