@@ -5,12 +5,12 @@ The sources stay in the checkout, so only a change of messages or launch files n
 
 import os
 import re
-import subprocess
 import sys
 import sysconfig
 from pathlib import Path
 
-CHECKOUT = Path(__file__).resolve().parents[1]
+from steps import CHECKOUT, run_step
+
 VENV = Path(sys.prefix)
 WORK = VENV / "colcon"
 GENERATED = Path("lib", "rendezvous_planner", "python")
@@ -35,14 +35,13 @@ def repair_wheels() -> None:
             path.write_text(repaired)
 
 
-def build() -> int:
-    environment = dict(os.environ)
+def build() -> None:
     for name, first in (
         ("AMENT_PREFIX_PATH", VENV),
         ("CMAKE_PREFIX_PATH", VENV),
         ("PATH", VENV / "bin"),
     ):
-        environment[name] = os.pathsep.join(filter(None, (str(first), os.environ.get(name))))
+        os.environ[name] = os.pathsep.join(filter(None, (str(first), os.environ.get(name))))
     command = [
         *(sys.executable, "-m", "colcon", "--log-base", WORK / "log", "build"),
         *("--paths", CHECKOUT, "--build-base", WORK / "build"),
@@ -53,7 +52,7 @@ def build() -> int:
         f"-DPython3_EXECUTABLE={sys.executable}",
     ]
     WORK.mkdir(exist_ok=True)
-    return subprocess.run(command, cwd=WORK, env=environment, check=False).returncode
+    run_step("Building the ROS package with colcon", command, log=WORK / "build.log")
 
 
 def register() -> None:
@@ -75,7 +74,5 @@ if __name__ == "__main__":
     if sys.prefix == sys.base_prefix:
         sys.exit("Run this with the Python of a virtual environment.")
     repair_wheels()
-    status = build()
-    if status == 0:
-        register()
-    sys.exit(status)
+    build()
+    register()

@@ -12,9 +12,22 @@ from rendezvous_planner.files.messages.factory import Message
 from rendezvous_planner.files.messages.topics import Topic
 from rendezvous_planner.nodes.factory import interface
 
+try:
+    from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import PublisherEventCallbacks, SubscriptionEventCallbacks
+
+# rclpy's default event handlers are left out: the executor would poll each at every wake-up, and
+# an input that does not match shows in the diagnostics anyway.
+
 
 def create_publisher(node: Node, topic: Topic) -> Any:
-    return node.create_publisher(interface(topic.type_name), topic.name, topic.depth)
+    return node.create_publisher(
+        interface(topic.type_name),
+        topic.name,
+        topic.depth,
+        event_callbacks=PublisherEventCallbacks(use_default_callbacks=False),
+    )
 
 
 def create_subscription(
@@ -22,5 +35,10 @@ def create_subscription(
 ) -> Any:
     """A greater `depth` than the table's is for a listener that wants every message."""
     reliability = ReliabilityPolicy.BEST_EFFORT if topic.best_effort else ReliabilityPolicy.RELIABLE
-    quality = QoSProfile(depth=depth or topic.depth, reliability=reliability)
-    return node.create_subscription(interface(topic.type_name), topic.name, callback, quality)
+    return node.create_subscription(
+        interface(topic.type_name),
+        topic.name,
+        callback,
+        QoSProfile(depth=depth or topic.depth, reliability=reliability),
+        event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
+    )

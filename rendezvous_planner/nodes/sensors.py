@@ -38,8 +38,8 @@ class UasSensors:
         self._settings = node.mission.settings
         self._origin_m = standard.odometry_origin_m(node.mission)
         self._yaw_rad = 0.0
-        self._battery = node.publisher(topics.BATTERY)
         self._state = node.publisher(topics.AUTOPILOT)
+        self._battery = node.publisher(topics.BATTERY)
         self._confirmed = node.publisher(topics.CONFIRMED)
         self._odometry = node.publisher(topics.ODOMETRY)
 

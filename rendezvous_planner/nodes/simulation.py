@@ -59,6 +59,8 @@ def fly_through_nodes(
 ) -> FlightRecord:
     """Raises InputError before any node starts, and NodeFailedError if one dies or hangs."""
     require_ros("--ros")
+    from rclpy.logging import LoggingSeverity
+
     from rendezvous_planner.nodes.client import Client
     from rendezvous_planner.nodes.simulator import SimulatorNode
 
@@ -70,8 +72,9 @@ def fly_through_nodes(
         # The simulator runs in this process, which so has the truth for the trace.
         arguments = ros_arguments(flight.parameters())
         simulator = SimulatorNode(context=client.context, cli_args=arguments)
+        simulator.get_logger().set_level(LoggingSeverity.ERROR)  # failures are raised instead
         client.executor.add_node(simulator)
-        cycles = _CycleListener(client, on_progress)
+        cycles = CycleListener(client, on_progress)
         if listener:
             listener(client, lambda: simulator.world.time_s)
         stack.enter_context(nodes).start(*flight_executables(one_process=flight.one_process))
@@ -100,7 +103,7 @@ def _fly(client: Client, simulator: SimulatorNode) -> MissionStatus:
     return simulator.status
 
 
-class _CycleListener:
+class CycleListener:
     """Each status, with the newest of the other outputs, makes a cycle."""
 
     def __init__(self, client: Client, on_progress: Callable[[MissionStatus], None] | None) -> None:

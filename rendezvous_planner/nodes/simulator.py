@@ -14,6 +14,7 @@ from rendezvous_planner.files.messages.standard import velocity_from_message
 from rendezvous_planner.nodes.base import MissionNode
 from rendezvous_planner.nodes.endpoints import create_subscription
 from rendezvous_planner.nodes.factory import make
+from rendezvous_planner.nodes.gripper import Gripper
 from rendezvous_planner.nodes.inputs import Diagnosis
 from rendezvous_planner.nodes.lockstep import Lockstep
 from rendezvous_planner.nodes.sensors import CarSensors, UasSensors
@@ -44,6 +45,7 @@ class SimulatorNode(MissionNode):
         self._owns_time = options.simulate == "both"
         self._car = CarSensors(self) if options.simulate != "uas" else None
         self._uas = UasSensors(self) if options.simulate != "car" else None
+        self._gripper = None if self._uas else Gripper(self, self.track)
         self._starter = Starter(self) if options.auto_start else None
         self._lockstep = Lockstep()
         self._begin_again()
@@ -99,6 +101,8 @@ class SimulatorNode(MissionNode):
         self._has_plan, self._not_ready = False, ""
         if self._starter:
             self._starter.is_done = False
+        if self._gripper:
+            self._gripper.has_let_go = False
 
     def _on_command(self, message: Message) -> None:
         self._command_s = seconds(message.header.stamp)
@@ -128,11 +132,12 @@ class SimulatorNode(MissionNode):
             self._publish_tick()
 
     def _tick_if_answered(self) -> None:
-        if not (self._owns_time and self._is_due) or self.awaited():
+        if not (self._owns_time and self._is_due) or self._lockstep.awaited():
             return
         if self._began_s is None:
             self._began_s = 0.0
-        elif self._starter and self._wants_start() and not self._starter.ask():
+        elif self._starter and self._wants_start():
+            self._starter.ask()  # time stands still meanwhile, so that every flight leaves at 0
             return
         else:
             self._step()
@@ -161,6 +166,8 @@ class SimulatorNode(MissionNode):
             self._uas.publish(self.world, self._began_s + self.world.time_s)
         if self._car:
             self._car.publish(self.world, self._began_s)
+        if is_news and self._gripper:
+            self._gripper.publish(self.status is not None and self.status.release, self._began_s)
         if is_news and self._starter and self._wants_start():
             self._starter.ask()
 

@@ -21,14 +21,13 @@ class Starter:
         self.is_done = False
         self.refusal = "the service has not answered"
 
-    def ask(self) -> bool:
-        """Calls `start`, or looks after the call under way. True once that call is answered."""
+    def ask(self) -> None:
+        """Calls `start`, or looks after the call under way."""
         if self._call is not None and self._call.done():
             response, self._call = self._call.result(), None
             self.is_done, self.refusal = response.success, response.message
-            return True
+            return
         is_lost = time.monotonic() - self._called_s > _ANSWER_WITHIN_S
         if (self._call is None or is_lost) and self._client.service_is_ready():
             self._call = self._client.call_async(self._trigger.Request())
             self._called_s = time.monotonic()
-        return False

@@ -113,6 +113,10 @@ class SupervisorNode(ComponentNode):
             self.advance()
 
     def _start(self) -> str:
+        # Unheard, an autopilot on the ground would be taken for an aircraft that is cruising.
+        state_topic = self.resolve_topic_name(topics.AUTOPILOT.name)
+        if self._autopilot is None and self.count_publishers(state_topic):
+            return "no recent autopilot state"
         return self._obey(Supervisor.start)
 
     def _abort(self) -> str:

@@ -10,7 +10,7 @@ NODE_CLASSES = {
     "sampler": "sampler.SamplerNode",
     "planner": "planner.PlannerNode",
     "supervisor": "supervisor.SupervisorNode",
-    "px4_bridge": "px4.bridge.Px4BridgeNode",
+    "px4_bridge": "px4.node.Px4BridgeNode",
     "simulator": "simulator.SimulatorNode",
 }
 
