@@ -103,7 +103,8 @@ def _warnings(fits: list[LogFit], curves: dict[str, CurveFit]) -> list[str]:
 
 def _quality(curve: CurveFit) -> str:
     which = "fit" if curve.payload is None else f"payload {curve.payload:g}"
+    slowest, fastest = curve.speeds_mps
     return (
-        f"{which}: {curve.samples} samples at {curve.speeds_mps[0]:g} to {curve.speeds_mps[1]:g} m/s,"
+        f"{which}: {curve.samples} samples at {slowest:g} to {fastest:g} m/s,"
         f" mean {curve.mean_w:g} W, RMS error {curve.rms_error_w:g} W, R^2 {curve.r_squared:g}"
     )

@@ -38,7 +38,9 @@ def read_text(path: Path, *, max_bytes: int, encoding: str | None = None) -> str
     return "".join(read_blocks(path, max_bytes=max_bytes, encoding=encoding))
 
 
-def read_blocks(path: Path, *, max_bytes: int, encoding: str | None = None) -> Iterator[str]:
+def read_blocks(
+    path: Path, *, max_bytes: int, encoding: str | None = None, allow_binary: bool = False
+) -> Iterator[str]:
     """The same text a megabyte at a time. An unmarked legacy code page is taken as Windows-1252."""
     blocks = read_unpacked(Path(path), max_bytes=max_bytes)
     first = next(blocks, b"")
@@ -46,7 +48,8 @@ def read_blocks(path: Path, *, max_bytes: int, encoding: str | None = None) -> I
     decoder = io.IncrementalNewlineDecoder(_decoder(path, chosen, first), translate=True)
     try:
         text = decoder.decode(first).lstrip("\ufeff")
-        _refuse_binary(path, text)
+        if not allow_binary:
+            _refuse_binary(path, text)
         blank = True
         for block in chain(blocks, [b""]):
             if not block:

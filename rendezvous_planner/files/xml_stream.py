@@ -10,7 +10,11 @@ from xml.parsers import expat
 from rendezvous_planner.errors import InputError
 from rendezvous_planner.files.limits import MAX_LINE_CHARS, MAX_XML_DEPTH
 
-_BEFORE_THE_DOCUMENT = re.compile(r"\s*(```.*\s*)?")
+_BEFORE_THE_DOCUMENT = re.compile(r"\s*(```\w*\s+)?")
+
+
+def looks_like_xml(start: str) -> bool:
+    return re.match(_BEFORE_THE_DOCUMENT.pattern + "<[?!a-zA-Z]", start) is not None
 
 
 class XmlStream:

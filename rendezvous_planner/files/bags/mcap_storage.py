@@ -38,9 +38,9 @@ def records(path: Path, scan: Scan) -> Iterator[Record]:
                 key = int.from_bytes(body[:2], "little")
                 channels[key] = Channel(topic, name, encoding, definition)
             elif opcode == _METADATA:
-                name, pairs = _fields(body, 2)
+                title, pairs = _fields(body, 2)
                 texts = _strings(pairs)
-                scan.metadata[name.decode()] = dict(zip(texts[::2], texts[1::2], strict=True))
+                scan.metadata[title.decode()] = dict(zip(texts[::2], texts[1::2], strict=True))
 
 
 def _unchunked(file: BinaryIO, scan: Scan) -> Iterator[tuple[int, bytes]]:

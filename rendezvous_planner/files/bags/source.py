@@ -27,7 +27,8 @@ _STORAGES = {
     ros1_storage.MAGIC: ros1_storage.records,
     sqlite_storage.MAGIC: sqlite_storage.records,
 }
-_LISTED_FILE = re.compile(r"""^\s*-\s+["']?(?!path:)(.+\.(?:mcap|db3))(?:\.zstd)?["']?$""", re.M)
+_BYTES_TO_HOLD_A_MESSAGE = 150
+_LISTED_FILE = re.compile(r"""^ *- ["']?(?!path:)(.+\.(?:mcap|db3))(?:\.zstd)?["']?$""", re.M)
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class Bag:
                     continue
                 is_packed = channel.encoding == "cdr" and raw.startswith(ZSTD_MAGIC)
                 data = scan.unpack(raw, "zstd") if is_packed else raw
-                total_bytes += len(data)
+                total_bytes += len(data) + _BYTES_TO_HOLD_A_MESSAGE
                 if total_bytes > limits.MAX_BAG_SELECTED_BYTES:
                     limit = limits.megabytes(limits.MAX_BAG_SELECTED_BYTES)
                     raise InputError(self.path, f"the topics read exceed the limit of {limit}")

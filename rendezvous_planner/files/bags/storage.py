@@ -100,7 +100,7 @@ def _decompress(packed: Iterator[bytes], new_decompressor: Callable[[], Any]) ->
             yield block
             data = b""
             if decompressor.eof:
-                data, decompressor = decompressor.unused_data, new_decompressor()
+                data, decompressor = decompressor.unused_data or b"", new_decompressor()
             if not block and not data:
                 break
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -21,7 +22,9 @@ from rendezvous_planner.world.frame import LocalFrame
 from rendezvous_planner.world.route import Route
 from rendezvous_planner.world.vectors import Array
 
-_MAX_STRETCH = 1.6  # of a detour's cost and length, over those of the part that it replaces
+_MAX_COST_RATIO = 2.0  # to the quickest route's
+_MAX_LENGTH_RATIO = 1.6
+_MAX_DETOURS = (1.5, 2.5)  # the second applies only if the first leaves too few routes
 _MIN_PLATEAU_SHARE = 0.15  # of the cost of the part that leaves the quickest route
 _MIN_OWN_SHARE = 0.25  # of a route's length that lies apart from every other route
 _APART_M = 30.0  # so that the other carriageway, or a service lane, is not another route
@@ -70,17 +73,18 @@ def distinct_ways(network: Network, outward: Tree, homeward: Tree, count: int) -
     best = _through(int(total_s.argmin()), outward, homeward)
     frame = LocalFrame(*network.lat_lon_deg[network.tail[best.segments[0]]])
     ways, covered_m = [best], _points_along(network, best, frame)
-    for segment, plateau_s in _plateaus(outward, homeward, costs_s, _MAX_STRETCH * best.cost_s):
+    plateaus = list(_plateaus(outward, homeward, costs_s, _MAX_COST_RATIO * best.cost_s))
+    for max_detour, (segment, plateau_s) in product(_MAX_DETOURS, plateaus):
         if len(ways) == count:
             break
         way = _through(segment, outward, homeward)
-        if not _is_sensible(network, way, best, plateau_s, costs_s):
+        if _detour(network, way, best, plateau_s, costs_s) > max_detour:
             continue
         points_m = _points_along(network, way, frame)
         if np.mean(KDTree(covered_m).query(points_m)[0] > _APART_M) >= _MIN_OWN_SHARE:
             ways.append(way)
             covered_m = np.vstack((covered_m, points_m))
-    return ways
+    return [best, *sorted(ways[1:], key=lambda way: way.cost_s)]
 
 
 def nodes_of(network: Network, way: Way) -> Indices:
@@ -109,15 +113,18 @@ def _plateaus(
     return ((first, plateau_s[first]) for first in sorted(longest, key=lambda s: total_s[s]))
 
 
-def _is_sensible(network: Network, way: Way, best: Way, plateau_s: float, costs_s: Array) -> bool:
-    nodes = nodes_of(network, way)
+def _detour(network: Network, way: Way, best: Way, plateau_s: float, costs_s: Array) -> float:
+    """How many times longer its own part is than the part it replaces; infinite if it is silly."""
+    nodes, length_m = nodes_of(network, way), network.length_m
     own, skipped = (np.setdiff1d(a.segments, b.segments) for a, b in ((way, best), (best, way)))
-    return bool(
-        len(np.unique(nodes)) == len(nodes)
-        and plateau_s >= _MIN_PLATEAU_SHARE * costs_s[own].sum()
-        and costs_s[own].sum() <= _MAX_STRETCH * costs_s[skipped].sum()
-        and network.length_m[own].sum() <= _MAX_STRETCH * network.length_m[skipped].sum()
-    )
+    if (
+        not length_m[skipped].any()
+        or len(np.unique(nodes)) < len(nodes)
+        or plateau_s < _MIN_PLATEAU_SHARE * costs_s[own].sum()
+        or length_m[way.segments].sum() > _MAX_LENGTH_RATIO * length_m[best.segments].sum()
+    ):
+        return np.inf
+    return max(float(size[own].sum() / size[skipped].sum()) for size in (costs_s, length_m))
 
 
 def _points_along(network: Network, way: Way, frame: LocalFrame) -> Array:

@@ -79,7 +79,7 @@ def read_table(path: Path, given: Mapping[str, str]) -> PowerLog:
     if np.count_nonzero(power_w < 0) > len(power_w) / 2:
         power_w = -power_w  # ROS counts a discharge as negative.
     # In level flight, the whole velocity is the speed even where its axes tilt with the aircraft.
-    parts = [role for role in ("airspeed", "speed") if role in values] or ["vx", "vy", "vz"]
+    parts = ("airspeed", "speed") if {"airspeed", "speed"} & set(values) else ("vx", "vy", "vz")
     speed_mps = np.sqrt(np.sum([values[role] ** 2 for role in parts if role in values], axis=0))
     if "airspeed" not in values:
         warnings.append("the log has no airspeed, so ground speed stands for it")

@@ -13,14 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rendezvous_planner.errors import InputError
-from rendezvous_planner.files.limits import MAX_ROWS
+from rendezvous_planner.files.limits import MAX_COLUMNS, MAX_ROWS
 from rendezvous_planner.files.tables.numbers import number
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 
 _HEADER_WITHIN_LINES = 200
 _SAMPLE_ROWS = 2000
-_BATCH_ROWS = 20_000
+_BATCH_ROWS = 500
 _IS_DATA = re.compile(r"\s*[-+]?\d[\d\s.,:/TZ+-]*")
 _HAS_DIGIT = re.compile(r"\d")
 
@@ -124,17 +124,22 @@ def numbered_header(start: str, separator: str | None = None) -> Header | None:
 
 
 def split_line(line: str, separator: str) -> list[str]:
-    return [cell.strip() for cell in _splitter(separator)(line)]
+    """A line with too many cells gives just enough of them to show it."""
+    return [cell.strip() for cell in _splitter(separator)(line)[: MAX_COLUMNS + 1]]
 
 
 def _splitter(separator: str) -> Callable[[str], list[str]]:
     mark = SEPARATORS[separator]
+    # Fed a line at a time, so that a stray quote cannot swallow the lines after it.
+    waiting: list[str] = []
+    reader = csv.reader(iter(waiting.pop, None), delimiter=mark, skipinitialspace=True)
 
     def split(line: str) -> list[str]:
         if '"' in line:
+            waiting.append(line.strip(" "))
             try:
-                return next(csv.reader([line.strip(" ")], delimiter=mark, skipinitialspace=True))
-            except csv.Error:
+                return next(reader)
+            except (csv.Error, IndexError):
                 pass
         return line.split() if mark == " " else line.split(mark)
 
@@ -161,6 +166,9 @@ def _rows(source: Path, header: Header, blocks: Iterable[str]) -> Iterator[Row]:
             raise InputError(source, f"has more than the limit of {10 * MAX_ROWS:,} lines")
         if _HAS_DIGIT.search(line) and (line[0] != "#" or line.startswith(("#N/A", "##"))):
             cells = split(line)
+            if len(cells) > MAX_COLUMNS:
+                cause = f"has more than the limit of {MAX_COLUMNS:,} columns"
+                raise InputError(source, cause, f"line {line_number}")
             if header.tag is None or cells[0] == header.tag:
                 yield line_number, cells
 

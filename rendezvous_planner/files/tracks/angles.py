@@ -10,15 +10,16 @@ from functools import partial
 import numpy as np
 
 from rendezvous_planner.files.tables.names import words
-from rendezvous_planner.files.tables.numbers import numbers, tidy
+from rendezvous_planner.files.tables.numbers import number_and_unit, numbers, tidy
 from rendezvous_planner.files.tracks.fixes import Reading
 from rendezvous_planner.world.settings.tracks import AngleUnit
 from rendezvous_planner.world.vectors import Array
 
 _PART = r"(\d{1,12}(?:\.\d*)?)"
+_SECONDS = rf"(?<![\d.]) ?{_PART} ?(?:\"|''|\u2032\u2032|\u201d)?"
+_MINUTES = rf"(?<![\d.]) ?{_PART} ?['\u2032\u2019:M]?"
 _ANGLE = re.compile(
-    rf"([A-Z]?) ?([-+]?) ?{_PART} ?(?:°|DEG(?:REES)?|D|:)?"
-    rf"(?:(?<![\d.]) ?{_PART} ?['\u2032\u2019:M]?(?:(?<![\d.]) ?{_PART} ?(?:\"|''|\u2032\u2032|\u201d)?)?)? ?([A-Z]?)"
+    rf"([A-Z]?) ?([-+]?) ?{_PART} ?(?:°|DEG(?:REES)?|D|:)?(?:{_MINUTES}(?:{_SECONDS})?)? ?([A-Z]?)"
 )
 _DEGREES_PER_UNIT = {
     "degrees": 1.0,
@@ -49,7 +50,8 @@ def angles(cells: Sequence[str], hemispheres: str) -> Array:
 def _angle(cell: str, hemispheres: str) -> float:
     match = _ANGLE.fullmatch(tidy(cell).upper().replace(",", "."))
     if not match:
-        return math.nan
+        value, unit = number_and_unit(cell)
+        return math.nan if unit else value
     before, sign, degrees, minutes, seconds, after = match.groups("0")
     letter = before + after
     if letter not in ("", *hemispheres) or float(minutes) >= 60 or float(seconds) > 60:

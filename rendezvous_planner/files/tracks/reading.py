@@ -16,9 +16,11 @@ from rendezvous_planner.files.tracks.fixes import Fixes, GeoTrack, Reading
 from rendezvous_planner.files.tracks.gpx import read_gpx
 from rendezvous_planner.files.tracks.nmea import looks_like_nmea, read_nmea
 from rendezvous_planner.files.tracks.tabular import read_table
-from rendezvous_planner.files.unpack import first_bytes
+from rendezvous_planner.files.unpack import first_bytes, read_unpacked
+from rendezvous_planner.files.xml_stream import looks_like_xml
 from rendezvous_planner.world.settings.tracks import TrackSettings
 
+_SNIFFED_BYTES = 32_768
 _PACKED = re.compile(r"\.(gz|bz2|zstd|active)$", re.I)
 _NOT_A_TRACK_NAME = re.compile(
     r"(read_?me|licen[cs]e|copying|notice|notes?|credits|authors|changelog|makefile)([._-].*)?|~\$.*"
@@ -71,24 +73,27 @@ def _read_fixes(reading: Reading) -> Fixes:
         from rendezvous_planner.files.tracks.bag import read_bag  # Loads the rosbags library.
 
         return read_bag(reading)
-    _refuse_other_formats(path)
-    blocks = read_blocks(path, max_bytes=MAX_TRACK_BYTES, encoding=reading.settings.encoding)
-    start = next(blocks)
+    for _ in read_unpacked(path, max_bytes=MAX_TRACK_BYTES):
+        pass  # Finds a compression bomb many times sooner than parsing it would.
+    head = first_bytes(path, _SNIFFED_BYTES)
+    # A receiver may put its own binary messages between the sentences.
+    has_nmea = looks_like_nmea(head.decode("latin-1"))
+    if not has_nmea:
+        _refuse_other_formats(path, head)
+    encoding = reading.settings.encoding
+    blocks = read_blocks(path, max_bytes=MAX_TRACK_BYTES, encoding=encoding, allow_binary=has_nmea)
+    start = next((block for block in blocks if block.strip()), "")
     text = chain([start], blocks)
-    if re.match(r"\s*(```.*\s*)?<[?!a-zA-Z]", start):
+    if looks_like_xml(start):
         return read_gpx(text, reading)
     header = find_track_header(start, reading.settings)
-    if not header and looks_like_nmea(start):
-        return read_nmea(whole_lines(text, path), reading)
     lines = whole_lines(text, path)
-    first = next(lines, "")  # An empty file is refused as such, and not for its lack of columns.
-    if not first.strip():
-        first += "\n" + next(lines, "")
-    return read_table(header or header_by_position(start, reading), chain([first], lines), reading)
+    if not header and looks_like_nmea(start):
+        return read_nmea(lines, reading)
+    return read_table(header or header_by_position(start, reading), lines, reading)
 
 
-def _refuse_other_formats(path: Path) -> None:
-    start = first_bytes(path) if path.is_file() else b""
+def _refuse_other_formats(path: Path, start: bytes) -> None:
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(path, "is a workbook or a zip archive; save it as CSV, or unpack it")
     if start[8:12] == b".FIT" or start.startswith((b"ULog", b"\xb5\x62\x01")):

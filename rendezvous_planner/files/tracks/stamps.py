@@ -23,11 +23,11 @@ _SECONDS = r"(\d\d?(?:[.,]\d+|:\d{3})?)"
 _FORMS = [
     re.compile(form)
     for form in (
-        r"(\d{4}-\d\d-\d\d)[T ](\d\d):(\d\d):(\d\d(?:\.\d+)?)(Z?)",
+        r"(?:([-\d./]{8,10})[T ])?(\d\d?):(\d\d):(\d\d(?:\.\d{1,9})?)(Z?| [AP]M|[-+]\d\d:?\d\d)",
         rf"(\d{{4}}:\d\d:\d\d) (\d\d):(\d\d):{_SECONDS}(.*)",  # Exif, from dash cams
         rf"([^:]*?)(?<!\d)(\d\d?):(\d\d?):{_SECONDS}(?![\d:])(.*)",
         r"([^:]*?)(?<!\d)(\d\d?):(\d\d)()(?![\d:]|[.,]\d)(.*)",
-        rf"(.{{6,}}?)[T _-](\d\d?)[.h_-](\d\d)[.m_-]{_SECONDS}(.*)",
+        rf"(\d+[-./_]\d+[-./_]\d+)[T _-](\d\d?)[.h_-](\d\d)[.m_-]{_SECONDS}(.*)",
         r"(\d{4}-\d\d-\d\d|\d{8})[T _-]?(\d\d)(\d\d)(\d\d(?:[.,]\d+)?)(\D.*|)",
         r"()()(\d+):(\d\d[.,]\d+)()",  # minutes and seconds, as a spreadsheet shows them
     )
@@ -74,9 +74,9 @@ def read_stamps(cells: Sequence[str], reading: Reading) -> Array:
 
 def _split(cell: str) -> tuple[str, ...] | None:
     if match := _FORMS[0].fullmatch(cell):
-        return match.groups()
+        return match.groups("")
     text = tidy(cell)[:100]
-    return next((match.groups() for form in _FORMS if (match := form.fullmatch(text))), None)
+    return next((match.groups("") for form in _FORMS if (match := form.fullmatch(text))), None)
 
 
 @lru_cache(maxsize=64)
