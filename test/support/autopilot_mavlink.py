@@ -7,6 +7,7 @@ from pymavlink.dialects.v20 import common as mavlink
 from support.autopilot import HEADING_DEG, STEP_S, Mode
 
 _HOME_ALTITUDE_M = 489.4
+_EQUATOR_RADIUS_M, _ECCENTRICITY_2 = 6_378_137.0, 0.00669438
 _ACCEPTED, _REJECTED = mavlink.MAV_RESULT_ACCEPTED, mavlink.MAV_RESULT_TEMPORARILY_REJECTED
 
 
@@ -87,7 +88,14 @@ class MavlinkAutopilot:
         return round(self.autopilot.time_s * 1000)
 
     def _degrees_e7(self, position_m):
-        return [round(float(each) * 1e7) for each in self._frame.to_geodetic(position_m)]
+        """By the ellipsoid's two radii at the origin, which is near enough for a kilometre."""
+        lat_rad = math.radians(self._frame.lat_deg)
+        squeeze = 1 - _ECCENTRICITY_2 * math.sin(lat_rad) ** 2
+        across_m = _EQUATOR_RADIUS_M / math.sqrt(squeeze)
+        north_deg = math.degrees(position_m[1] * squeeze / (across_m * (1 - _ECCENTRICITY_2)))
+        east_deg = math.degrees(position_m[0] / (across_m * math.cos(lat_rad)))
+        place_deg = (self._frame.lat_deg + north_deg, self._frame.lon_deg + east_deg)
+        return [round(each * 1e7) for each in place_deg]
 
     def _heartbeat(self):
         main, sub = self.autopilot.mode.value

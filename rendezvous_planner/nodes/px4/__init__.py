@@ -1,1 +1,1 @@
-"""Private. The bridge to PX4. Only `node` and `operator` need ROS."""
+"""Private. The bridge to PX4, and a flight through it. Of the bridge, only `node` needs ROS."""

@@ -89,7 +89,7 @@ class FlightControl:
         self._now_s = self._entered_s = math.nan
         self._holding_since_s: float | None = None
         self._lapsed = False
-        self._has_flown = False
+        self.has_flown = False
         self._mode_found: int | None = None
 
     @property
@@ -106,11 +106,11 @@ class FlightControl:
     def not_ready(self, aircraft: Aircraft) -> str:
         if self.step is Step.STANDBY:
             return aircraft.obstacle or self._orders.obstacle(self._now_s)
-        return self.failure or (_FLOWN if self._has_flown or self.step is Step.RELEASED else "")
+        return self.failure or (_FLOWN if self.has_flown or self.step is Step.RELEASED else "")
 
     def update(self, now_s: float, aircraft: Aircraft) -> Action:
         since_last_s, self._now_s = abs(now_s - self._now_s), now_s
-        self._has_flown |= aircraft.airborne
+        self.has_flown |= aircraft.airborne
         self._yield_to_others(aircraft)
         if self.step in _STREAMING:
             self._check_stream(aircraft, since_last_s)
@@ -124,7 +124,7 @@ class FlightControl:
         """Ends the flight in the safest way that is open at this step."""
         if self.step is Step.STANDBY:
             self._enter(Step.RELEASED, why)
-        elif self.step in (*_BEFORE_ARMING, Step.CLIMBING) and not self._has_flown:
+        elif self.step in (*_BEFORE_ARMING, Step.CLIMBING) and not self.has_flown:
             self.failure = why
             self._enter(Step.RELEASED if self.step is Step.PRIMING else Step.DISARMING, why)
         elif self.step is Step.SETTLING:
@@ -139,7 +139,7 @@ class FlightControl:
                 self._let_go("the aircraft is in the air, and this bridge did not take it there")
         elif self.step is Step.RELEASED:
             pass
-        elif self._has_flown and not (aircraft.airborne and aircraft.armed):
+        elif self.has_flown and not (aircraft.airborne and aircraft.armed):
             self._enter(Step.RELEASED, "on the ground")  # where the mode reads Offboard again
         elif self.step is Step.ASKING_TO_LAND and aircraft.mode is Mode.LAND:
             self._enter(Step.LANDING)
@@ -149,7 +149,7 @@ class FlightControl:
 
     def _let_go(self, why: str) -> None:
         self.overridden = True
-        self.failure = self.failure or ("" if self._has_flown else why)
+        self.failure = self.failure or ("" if self.has_flown else why)
         self._enter(Step.RELEASED, why)
 
     def _check_stream(self, aircraft: Aircraft, since_last_s: float) -> None:
@@ -203,7 +203,7 @@ class FlightControl:
 
     def _fly(self, aircraft: Aircraft, pose: Pose) -> None:
         phase = self._orders.phase(self._now_s)
-        if not self._has_flown and (phase is not Phase.TAKEOFF or not aircraft.armed):
+        if not self.has_flown and (phase is not Phase.TAKEOFF or not aircraft.armed):
             self.give_up("the take-off was called off" if aircraft.armed else "PX4 disarmed")
         elif phase is Phase.LANDED:  # called off in the instant of lifting off
             self._enter(Step.ASKING_TO_LAND)
@@ -218,9 +218,9 @@ class FlightControl:
 
     def _climb(self, pose: Pose) -> None:
         height_m = self._settings.height_m
-        if self._has_flown and pose.height_m > height_m - _AT_HEIGHT_M:
+        if self.has_flown and pose.height_m > height_m - _AT_HEIGHT_M:
             self._enter(Step.CRUISING)
-        elif not self._has_flown and self._elapsed_s > _PATIENCE_S:
+        elif not self.has_flown and self._elapsed_s > _PATIENCE_S:
             self.give_up("the aircraft did not leave the ground")
         elif self._elapsed_s > _PATIENCE_S + 2 * height_m / _CLIMB_MPS:
             self.failure = f"the aircraft climbed only {pose.height_m:.1f} m"

@@ -20,3 +20,5 @@ class AutopilotSettings(Section):
     """How long to hold for fresh commands before handing the aircraft to PX4's Return."""
     start_tolerance_m: Positive = 50.0
     """No take-off further than this from `uas.start`: the mission is for another place."""
+    simulated_car: bool = False
+    """`fly` plays the car and the gripper itself. Never for a real delivery."""

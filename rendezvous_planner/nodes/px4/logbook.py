@@ -1,0 +1,146 @@
+"""Follows a real flight from its topics, and makes of it the same record as a simulation's."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import fields, is_dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from rendezvous_planner.files.messages import standard, topics
+from rendezvous_planner.files.messages.factory import Message
+from rendezvous_planner.files.messages.own import from_message
+from rendezvous_planner.nodes.runner import NodeFailedError
+from rendezvous_planner.nodes.simulation import CycleListener
+from rendezvous_planner.planning.data import AutopilotState, MissionStatus, Stage
+from rendezvous_planner.planning.outcome import intended_outcome, why_stranded
+from rendezvous_planner.planning.states import Outcome, Phase, Reason
+from rendezvous_planner.sim.record import FlightRecord, TraceRow
+from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.vectors import vector
+
+if TYPE_CHECKING:
+    from rendezvous_planner.nodes.client import Client
+
+_ROW_PERIOD_S = 0.09
+_WARNING_LEVEL = 30  # of rcl_interfaces/Log
+_ROSOUT = topics.Topic("/rosout", "rcl_interfaces/msg/Log")
+
+
+class Logbook:
+    def __init__(
+        self,
+        client: Client,
+        mission: Mission,
+        say: Callable[[str], None],
+        on_progress: Callable[[MissionStatus], None] | None,
+    ) -> None:
+        self._mission, self._say, self._on_progress = mission, say, on_progress
+        self._origin_m = standard.odometry_origin_m(mission)
+        self._car_m = vector(math.nan, math.nan)
+        self._gauge_j = math.nan
+        self._rows: list[TraceRow] = []
+        self.state: AutopilotState | None = None
+        self.status: MissionStatus | None = None
+        self.time_s = 0.0  # ROS time
+        self.heard_s = time.monotonic()  # real time of the newest odometry
+        self._has_flown = False
+        self._cycles = CycleListener(client, self._on_status)
+        client.listen(topics.AUTOPILOT, self._on_state)
+        client.listen(topics.ODOMETRY, self._on_odometry)
+        client.listen(topics.BATTERY, self._on_battery)
+        client.listen(topics.FORECAST, self._on_forecast)
+        client.listen(_ROSOUT, self._on_log)
+
+    def is_over(self) -> bool:
+        """The aircraft is down, and the supervisor has said so or is no longer there to."""
+        if not (self.status and self._rows and self._is_down):
+            return False
+        return self._rows[-1].phase is Phase.LANDED or self._is_unsupervised(self.status)
+
+    def record(self, drive: str) -> FlightRecord:
+        """With its times counted from the start."""
+        if not (self.status and self._rows):
+            raise NodeFailedError("the flight was broken off as it began")
+        began_s = self._rows[0].time_s
+        cycles = [each for each in self._cycles.log.cycles if each.status.phase is not Phase.IDLE]
+        return FlightRecord(
+            self._mission.name,
+            drive,
+            0,
+            *self._verdict(self.status),
+            _shifted(self.status, began_s),
+            _shifted(tuple(self._rows), began_s),
+            _shifted(tuple(cycles), began_s),
+        )
+
+    @property
+    def _is_down(self) -> bool:
+        return self.state is not None and self.state.stage is Stage.ON_GROUND
+
+    def _is_unsupervised(self, status: MissionStatus) -> bool:
+        settings = self._mission.settings
+        return (
+            self.time_s - status.time_s
+            > settings.supervisor.input_timeout_s + settings.autopilot.hold_s
+        )
+
+    def _verdict(self, status: MissionStatus) -> tuple[Outcome, Reason]:
+        if not self.is_over():
+            return Outcome.PENDING, status.reason
+        if status.phase is Phase.LANDED:
+            return status.outcome, status.reason
+        stranded = why_stranded(self._mission, self._rows[-1].uas_m, self._gauge_j)
+        if stranded and self._has_flown:
+            return Outcome.STRANDED, stranded
+        outcome = intended_outcome(loaded=status.loaded, committed=status.committed)
+        return outcome, status.reason or Reason.INPUT_LOST
+
+    def _on_status(self, status: MissionStatus) -> None:
+        self.status = status
+        if self._on_progress and status.phase is not Phase.IDLE:
+            self._on_progress(status)
+
+    def _on_state(self, message: Message) -> None:
+        self.state = from_message(AutopilotState, message)
+        self._has_flown |= not self._is_down
+
+    def _on_battery(self, message: Message) -> None:
+        full_j = self._mission.settings.uas.energy_j
+        self._gauge_j = standard.battery_from_message(message, full_j).energy_j
+
+    def _on_forecast(self, message: Message) -> None:
+        if message.car.condition != message.car.CONDITION_UNSEEN:
+            self._car_m = vector(*message.car.position_m)
+
+    def _on_log(self, message: Message) -> None:
+        if message.name == "px4_bridge" and message.level >= _WARNING_LEVEL:
+            self._say(message.msg)
+
+    def _on_odometry(self, message: Message) -> None:
+        uas, status = standard.odometry_from_message(message, self._origin_m), self.status
+        if uas is None:
+            return
+        self.time_s, self.heard_s = uas.time_s, time.monotonic()
+        is_due = not self._rows or uas.time_s - self._rows[-1].time_s >= _ROW_PERIOD_S
+        if status and status.phase is not Phase.IDLE and is_due:
+            energy_j = self._gauge_j if self._is_unsupervised(status) else status.energy.remaining_j
+            self._rows.append(
+                TraceRow(
+                    uas.time_s, uas.position_m, self._car_m, energy_j, status.loaded, status.phase
+                )
+            )
+
+
+def _shifted(data: Any, began_s: float, name: str = "") -> Any:
+    """With every moment in it counted from `began_s`. Moments are known by their names."""
+    if isinstance(data, tuple):
+        return tuple(_shifted(each, began_s) for each in data)
+    if is_dataclass(data) and not isinstance(data, type):
+        changes = {
+            each.name: _shifted(getattr(data, each.name), began_s, each.name)
+            for each in fields(data)
+        }
+        return replace(data, **changes)
+    return data - began_s if name.endswith(("time_s", "times_s", "issued_s")) else data
