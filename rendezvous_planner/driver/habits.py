@@ -25,7 +25,7 @@ from rendezvous_planner.world.vectors import Array
 # noise stands for all that the historical speed does not explain, which lasts for many samples.
 _SAMPLE_M = 10.0
 _IN_TRAFFIC = Kernel(scale_mps=8.0, std_mps=1.5, noise_mps=5.0)
-_PRIOR_STD_MPS = 1.5
+_PRIOR_STD_MPS = 2.0
 _LEAST_NOISE_MPS = 0.3  # the paper's
 _GRID_POINTS = 25
 _MAX_PENDING = 50
@@ -60,7 +60,7 @@ class Habits:
         kernel = _IN_TRAFFIC
         if self._every_fix:
             noise_mps = max(settings.speed_noise_mps, _LEAST_NOISE_MPS)
-            kernel = Kernel(max(range_mps / 4, 0.2), _PRIOR_STD_MPS, noise_mps)
+            kernel = Kernel(max(range_mps / 6, 0.2), _PRIOR_STD_MPS, noise_mps)
         self._process: Process = (
             ExactProcess(kernel)
             if settings.process == "exact"

@@ -14,17 +14,18 @@ from rendezvous_planner.world.vectors import Array, dots
 CRUISE_SHARE = 0.88  # of the speed limit
 
 _DRIVER_SPREAD = 0.12  # of the logarithm of speed, between drivers
-_BLOCK_SPREAD = 0.08  # and from one block to the next
-_BLOCK_M = 150.0
+_BLOCK_SPREAD = (0.04, 0.18)  # and from one block to the next, from steady drivers to erratic
+_BLOCK_M = 120.0
 _STOP_SPACING_M = 600.0
 _WAIT_S = 14.0  # the median
 _WAIT_SPREAD = 0.75  # of its logarithm
 _ACCEL_MPS2 = (0.7, 2.2)
 _CRAWL_MPS = 1.0
 _RIGHT_ANGLE_MPS = 5.0
-_GUESS_WORTH = 1.5  # real drives that it takes to outweigh the guesses above
+_GUESS_WORTH = 2.5  # real drives that it takes to outweigh the guesses above
 _STOPPED_SHARE = 0.3  # of the cruising speed
 _QUEUE_M = 20.0
+_OPEN_ROAD_QUEUES = 12  # within a stretch this long, a car is at cruising speed somewhere
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +43,12 @@ def street_from(
 ) -> Street:
     """The speed limits, corrected by the time that real drives (rows) took over each cell."""
     cell_m = grid_m[1]
+    queue_cells = _QUEUE_M / max(cell_m, 1.0)
     speeds_mps = cell_m / times_s
     guess_mps = CRUISE_SHARE * limits_mps[:-1]
-    top_mps = maximum_filter1d(speeds_mps * (weights > 0), int(2 * _BLOCK_M / cell_m) + 1, axis=1)
+    top_mps = maximum_filter1d(
+        speeds_mps * (weights > 0), int(_OPEN_ROAD_QUEUES * queue_cells) + 1, axis=1
+    )
     ratios = np.log(np.maximum(0.95 * top_mps, _CRAWL_MPS) / guess_mps)
     drives = weights.sum(axis=0)
     # A limit can be far from the truth, so one drive says much about the street as a whole.
@@ -52,9 +56,9 @@ def street_from(
     local = ((ratios - overall) * weights).sum(axis=0) / (drives + _GUESS_WORTH)
     cruise_mps = np.maximum(guess_mps * np.exp(overall + local), _CRAWL_MPS)
 
-    slowest = times_s == maximum_filter1d(times_s, int(4 * _QUEUE_M / cell_m) + 1, axis=1)
+    slowest = times_s == maximum_filter1d(times_s, int(4 * queue_cells) + 1, axis=1)
     stops = (weights * slowest * (speeds_mps < _STOPPED_SHARE * cruise_mps)).sum(axis=0)
-    stops = gaussian_filter1d(stops, _QUEUE_M / cell_m)
+    stops = gaussian_filter1d(stops, queue_cells)
     chance = (stops + _GUESS_WORTH * cell_m / _STOP_SPACING_M) / (drives + _GUESS_WORTH)
     return Street(
         grid_m,
@@ -72,7 +76,8 @@ def imagine_drives(street: Street, count: int, weight: float) -> list[Passage]:
     draws = (rng.random((count, len(grid_m))).argsort(axis=0) + rng.random(len(grid_m))) / count
     drives = []
     for stops in draws < street.stop_chance:
-        blocks = rng.normal(rng.normal(0, _DRIVER_SPREAD), _BLOCK_SPREAD, len(blocks_m))
+        habit, unsteadiness = rng.normal(0, _DRIVER_SPREAD), rng.uniform(*_BLOCK_SPREAD)
+        blocks = rng.normal(habit, unsteadiness, len(blocks_m))
         mood = np.exp(np.interp(grid_m - rng.uniform(0, _BLOCK_M), blocks_m, blocks))
         wanted_mps = mood * np.minimum(street.cruise_mps, street.corner_mps)
         wanted_mps[stops] = _CRAWL_MPS

@@ -14,13 +14,12 @@ from rendezvous_planner.driver.passages import Passage
 from rendezvous_planner.driver.road import Road
 from rendezvous_planner.world.vectors import Array
 
-# The rows of `traits`. The mean speeds over LAGS_S follow these.
+# The traits of a moment. The mean speeds over LAGS_S follow these.
 PROGRESS, SLOW, HASTE, SPEED = range(4)
 
 _LONGEST_SLOW_S = 45.0
 _RUN_OUT_S = 60  # a path goes on past the route's end, so that it can be shifted back
 _NEAR_END_M = 60.0
-_KEY_GAP_M = 10_000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,17 +28,18 @@ class Library:
 
     road: Road
     paths_m: NDArray[np.float32]  # each drive's progress every second, carried on to the end
-    bases_m: Array  # for each drive; added to its progress, they make `keys_m` rise throughout
-    keys_m: Array  # this and the rest: for each moment
-    traits: NDArray[np.float32]
+    depth: Array  # for each cell, the weight of the drives that cover it
+    firsts: NDArray[np.int32]  # each drive's (column) first moment in or after each cell (row)
+    traits: NDArray[np.float32]  # this and the rest: a row for each moment
     weights: NDArray[np.float32]
     imagined: NDArray[np.bool_]
     places: NDArray[np.int32]  # in `paths_m`
     seconds_left: NDArray[np.float32]  # of its path
 
     def moments_near(self, progress_m: float, within_m: float) -> NDArray[np.intp]:
-        first = self.keys_m.searchsorted(self.bases_m + (progress_m - within_m))
-        counts = self.keys_m.searchsorted(self.bases_m + (progress_m + within_m)) - first
+        cell_m, last = float(self.road.grid_m[1]), len(self.firsts) - 1
+        first = self.firsts[max(int((progress_m - within_m) / cell_m), 0)]
+        counts = self.firsts[min(int((progress_m + within_m) / cell_m) + 1, last)] - first
         totals = counts.cumsum()
         return (first - totals + counts).repeat(counts) + np.arange(totals[-1])
 
@@ -56,23 +56,24 @@ def traits_of(
     return np.array((progress_m, slow_s, haste, speed_mps, *mean_speeds_mps), dtype=np.float32)
 
 
-def build_library(real: Sequence[Passage], imagined: Sequence[Passage], road: Road) -> Library:
+def build_library(
+    real: Sequence[Passage], imagined: Sequence[Passage], road: Road, depth: Array
+) -> Library:
     # In order of pace, so that evenly spaced draws take in quick and slow drives alike.
     passages = [*sorted(real, key=_mean_speed_mps), *sorted(imagined, key=_mean_speed_mps)]
     traits = [_traits_along(passage, road) for passage in passages]
     paths_m = _completed(passages, traits, len(real), road)
     counts = np.array([each.shape[1] for each in traits])
     sizes = np.array([len(path_m) for path_m in paths_m])
-    bases_m = np.arange(len(passages)) * (road.length_m + _KEY_GAP_M)
+    firsts = np.array([each[PROGRESS].searchsorted(road.grid_m) for each in traits]).T
     drive = np.arange(len(passages)).repeat(counts)
     second = np.concatenate([np.arange(count) for count in counts])
-    all_traits = np.concatenate(traits, axis=1)
     return Library(
         road=road,
         paths_m=np.concatenate(paths_m).astype(np.float32),
-        bases_m=bases_m,
-        keys_m=bases_m[drive] + all_traits[PROGRESS],
-        traits=all_traits,
+        depth=depth,
+        firsts=np.ascontiguousarray(firsts + counts.cumsum() - counts, dtype=np.int32),
+        traits=np.ascontiguousarray(np.concatenate(traits, axis=1).T),
         weights=np.array([passage.weight for passage in passages], dtype=np.float32)[drive],
         imagined=drive >= len(real),
         places=((sizes.cumsum() - sizes)[drive] + second).astype(np.int32),

@@ -17,9 +17,10 @@ from rendezvous_planner.driver.data import (
 )
 from rendezvous_planner.driver.habits import Habits
 from rendezvous_planner.driver.motion import Motion
-from rendezvous_planner.driver.progress import ProgressForecaster
+from rendezvous_planner.driver.odds import RouteOdds
+from rendezvous_planner.driver.progress import Outlook, ProgressForecaster
 from rendezvous_planner.driver.screening import Screen, Verdict
-from rendezvous_planner.driver.tracking import Hypothesis, RouteTracker, probabilities
+from rendezvous_planner.driver.tracking import Hypothesis, RouteTracker
 from rendezvous_planner.driver.traffic import Traffic
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import Array, vector
@@ -35,6 +36,8 @@ class DriverModel:
     def __init__(self, mission: Mission, traffic: Traffic) -> None:
         self._mission, self._traffic = mission, traffic
         self._settings = mission.settings.driver
+        self._last: Forecast | None = None
+        self._last_routes: list[Hypothesis] = []
         self.reset()
 
     @property
@@ -87,26 +90,26 @@ class DriverModel:
             time_s, last.driver_id, car, last.issued_s, last.horizons_s, last.routes, last.deviation
         )
 
-    def progress_on(self, route: int, time_s: float, horizons_s: Array) -> Array:
-        """Quantiles of progress if the driver takes the route of this index, open or not."""
+    def outlook(self, route: int, time_s: float, horizons_s: Array) -> Outlook:
+        """The forecast if the driver takes the route of this index, be it open or not."""
         car, library = self._screen.car, self._traffic.libraries[route]
         if car is None or self._motion is None:
-            start_m = library.road.progress_after(0.0, horizons_s)
-            return np.tile(np.minimum(start_m, library.road.length_m), (len(LEVELS), 1))
+            usual_m = self._traffic.usual_progress_m(route, 0.0, 0.0, horizons_s)
+            return Outlook(np.tile(usual_m.clip(max=library.road.length_m), (len(LEVELS), 1)), 1.0)
         now = self._motion.situation(library.road, self._tracker.progress_on(route, car))
         ahead_s = horizons_s + max(time_s - car.time_s, 0.0)
-        return self._forecaster.quantiles_m(library, now, car.time_s - self._first_s, ahead_s)
+        return self._forecaster.outlook(library, now, car.time_s - self._first_s, ahead_s)
 
     def _begin(self, time_s: float) -> None:
         """Forgets the driver."""
         traffic, settings = self._traffic, self._settings
         self._first_s = time_s
         self._tracker = RouteTracker(self._mission.routes, traffic.priors, settings.corridor_m)
+        self._odds = RouteOdds(traffic.drives_taken)
         self._habits = Habits(settings, [each.road for each in traffic.libraries], traffic.timed)
         literal = settings.forecast == "paper"
         self._forecaster = ProgressForecaster(self._habits, traffic.timed, literal)
-        self._last: Forecast | None = None
-        self._last_routes: list[Hypothesis] = []
+        self._last = None
 
     def _car_state(self) -> CarState:
         car, condition = self._screen.car, self._tracker.condition
@@ -117,17 +120,18 @@ class DriverModel:
         return CarState(car.time_s, _array(car.position_m), _array(car.velocity_mps), condition)
 
     def _issue(self, time_s: float, car: CarState, routes: list[Hypothesis]) -> Forecast:
-        tables_m = [self.progress_on(each.index, time_s, _HORIZONS_S) for each in routes]
+        outlooks = [self.outlook(each.index, time_s, _HORIZONS_S) for each in routes]
+        chances = self._odds.update(time_s, routes, [outlook.typicality for outlook in outlooks])
         slowest_ends = [
-            int(table_m[0].searchsorted(each.matcher.length_m))
-            for each, table_m in zip(routes, tables_m, strict=True)
+            int(outlook.progress_m[0].searchsorted(each.matcher.length_m))
+            for each, outlook in zip(routes, outlooks, strict=True)
         ]
         kept = slice(max([1, *slowest_ends]) + 1)
         forecasts = tuple(
-            RouteForecast(self._mission.routes[each.index].name, probability, table_m[:, kept])
-            for each, probability, table_m in zip(
-                routes, probabilities(routes), tables_m, strict=True
+            RouteForecast(
+                self._mission.routes[each.index].name, chance, outlook.progress_m[:, kept]
             )
+            for each, chance, outlook in zip(routes, chances, outlooks, strict=True)
         )
         posterior = self._habits.posterior()
         std_mps = np.sqrt(np.maximum(posterior.covariance.diagonal(), 0.0))

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from dataclasses import replace
 from enum import Enum, auto
 
 from rendezvous_planner.driver.car_filter import TOP_SPEED_MPS, CarFilter, Reading
 from rendezvous_planner.driver.data import Fix
+from rendezvous_planner.driver.velocity_check import VelocityCheck
 from rendezvous_planner.world.frame import LocalFrame
 from rendezvous_planner.world.settings.driver import DriverSettings
 
@@ -16,6 +18,7 @@ _VARIANCE_BOUNDS_M2 = (0.05**2, 100.0**2)
 _CLOCK_SLACK_S = 3.0  # how far a stamp may lead both the clock and the last fix
 _PERSISTENT_FIXES = 3
 _PERSISTENT_S = 1.0
+_RIVAL_GAP_S = 60.0
 _MOVED_M = 20.0
 
 _JUMP = "impossible jump"
@@ -24,6 +27,10 @@ _LATE = "late or out of order"
 _NO_FIX_ADVICE = (
     'The car\'s receiver reports "no fix" while its position moves. '
     "If it always does, set driver.accept_no_fix to true."
+)
+_VELOCITY_ADVICE = (
+    "The car's velocity disagrees with its fixes, and is being ignored. "
+    "It must be east and north, in metres a second."
 )
 
 
@@ -44,7 +51,8 @@ class Screen:
     def __init__(self, frame: LocalFrame, settings: DriverSettings) -> None:
         self.car: CarFilter | None = None
         self.dropped: Counter[str] = Counter()
-        self.advice = ""
+        self._moves_without_fix = False
+        self._velocity_check = VelocityCheck()
         self.clock_s: float | None = None  # the latest time known from anything but a fix
         self._frame = frame
         self._settings = settings
@@ -53,6 +61,12 @@ class Screen:
         self._rival_fixes = 0
         self._first_no_fix_m: complex | None = None
 
+    @property
+    def advice(self) -> str:
+        if self._moves_without_fix:
+            return _NO_FIX_ADVICE
+        return "" if self._velocity_check.trusted else _VELOCITY_ADVICE
+
     def take(self, fix: Fix) -> Verdict:
         if reason := _nonsense_in(fix):
             return self._drop(reason if fix.has_fix else "no fix")
@@ -60,9 +74,12 @@ class Screen:
         if not (fix.has_fix or self._settings.accept_no_fix):
             self._watch_no_fix(reading.position_m)
             return self._drop("no fix")
-        self._first_no_fix_m, self.advice = None, ""
+        self._first_no_fix_m, self._moves_without_fix = None, False
         if self.car is not None and reading.time_s == self.car.time_s:
             return self._drop("repeated")
+        self._velocity_check.watch(reading)
+        if not self._velocity_check.trusted:
+            reading = replace(reading, velocity_mps=None)
         reason = self._conflict(reading)
         if self.car is not None and not reason:
             self.car.update(reading)
@@ -97,7 +114,7 @@ class Screen:
         if self._first_no_fix_m is None:
             self._first_no_fix_m = position_m
         elif abs(position_m - self._first_no_fix_m) > _MOVED_M:
-            self.advice = _NO_FIX_ADVICE
+            self._moves_without_fix = True
 
     def _conflict(self, reading: Reading) -> str:
         known_s = [] if self.clock_s is None else [self.clock_s]
@@ -117,7 +134,7 @@ class Screen:
             return
         if (
             rival is not None
-            and 0 < reading.time_s - rival.time_s < 60
+            and 0 < reading.time_s - rival.time_s < _RIVAL_GAP_S
             and rival.can_reach(reading)
         ):
             rival.update(reading)

@@ -50,6 +50,10 @@ class Hypothesis:
     def at_end(self) -> bool:
         return self.match.progress_m >= self.matcher.length_m - _END_M
 
+    @property
+    def likelihood(self) -> float:
+        return self.prior * math.exp(-0.5 * min(self.misfit_m / _FIT_M, 6.0) ** 2)
+
     def open_at(self, match: Match, approaching: bool = False) -> None:
         self.match, self.is_open, self.approaching = match, True, approaching
         self.furthest_m = self.progress_m
@@ -69,7 +73,7 @@ class RouteTracker:
 
     @property
     def best(self) -> Hypothesis:
-        return max(self.open, key=_likelihood)
+        return max(self.open, key=lambda each: each.likelihood)
 
     def progress_on(self, index: int, car: CarFilter) -> float:
         each = self._all[index]
@@ -150,12 +154,17 @@ class RouteTracker:
                 continue
             match = each.matcher.anywhere(self._position_m - self._offset_m, heading)
             # A route that is far off cannot fit until the car has covered the gap.
-            each.searched_at_m = self._odometer_m + max(abs(match.offset_m) - self._corridor_m, 0)
+            gap_m = abs(match.offset_m) - (self._corridor_m if following else _APPROACH_M)
+            each.searched_at_m = self._odometer_m + max(gap_m, 0.0)
+            approaching = not following and _is_approaching(match, heading)
             inside = 0 < match.progress_m < each.matcher.length_m - _END_M
-            if inside and abs(match.offset_m) <= limit_m and match.alignment(heading) > _ALIGNED:
+            along = (
+                inside and abs(match.offset_m) <= limit_m and match.alignment(heading) > _ALIGNED
+            )
+            if along or approaching:
                 each.fitting_since_m = min(each.fitting_since_m, self._odometer_m)
                 if self._odometer_m - each.fitting_since_m >= needed_m:
-                    each.open_at(match)
+                    each.open_at(match, approaching)
             else:
                 each.fitting_since_m = math.inf
 
@@ -181,15 +190,11 @@ class RouteTracker:
         return Condition.ON_ROUTE
 
 
-def probabilities(routes: Sequence[Hypothesis]) -> list[float]:
-    weights = [_likelihood(each) for each in routes]
-    total = sum(weights)
-    return [weight / total for weight in weights]
+def _is_approaching(match: Match, heading: complex) -> bool:
+    closing_m = -(match.offset_m * heading.conjugate()).real
+    distance_m = abs(match.offset_m)
+    return match.progress_m == 0 and distance_m <= _APPROACH_M and closing_m > _ALIGNED * distance_m
 
 
 def _is_behind(each: Hypothesis) -> bool:
     return each.progress_m < each.furthest_m - _TURNED_M
-
-
-def _likelihood(each: Hypothesis) -> float:
-    return each.prior * math.exp(-0.5 * min(each.misfit_m / _FIT_M, 6.0) ** 2)

@@ -23,7 +23,8 @@ _MAX_CELLS = 3000
 _KEPT_DRIVES = 120  # at any one place, so that a forecast costs the same however long the history
 _IMAGINED_COUNT = (32, 160)
 _IMAGINED_BUDGET_M = 4e6  # of driving, over all routes
-_IMAGINED_WORTH = 4.0  # real drives, all of them together
+_IMAGINED_WORTH = 50.0  # in real drives, all together, where there is no real one
+_HALVING_DRIVES = 5.0  # and with so many real ones, half of that
 _BORROWED_WORTH = 5.0  # the same for other routes' drives, once a route has plenty of its own
 _BORROWED_COUNT = 20
 _SMOOTHING_CELLS = 15
@@ -34,6 +35,7 @@ class Traffic:
     """Independent of which forecast and process the settings choose. Indexed as the routes are."""
 
     priors: tuple[float, ...]
+    drives_taken: tuple[float, ...]
     libraries: tuple[Library, ...]
     timed: TimedHistory | None
 
@@ -61,8 +63,10 @@ def learn_traffic(mission: Mission) -> Traffic:
     )
     covered_m = np.array([[sum(p.length_m for p in drive) for drive in each] for each in found])
     weights = np.array([route.weight for route in mission.routes])
-    priors = weights * (1 + _drives_taken(covered_m, corridor_m))
-    return Traffic(tuple((priors / priors.sum()).tolist()), libraries, mission.timed_history)
+    taken = _drives_taken(covered_m, corridor_m)
+    priors = weights * (1 + taken)
+    priors /= priors.sum()
+    return Traffic(tuple(priors.tolist()), tuple(taken.tolist()), libraries, mission.timed_history)
 
 
 def _drives_taken(covered_m: Array, corridor_m: float) -> Array:
@@ -76,14 +80,7 @@ def _learn_route(
     route: Route, passages: Sequence[Passage], timed: TimedHistory | None, affordable: int
 ) -> Library:
     grid_m = np.linspace(0, route.length_m, min(int(route.length_m / _CELL_M) + 2, _MAX_CELLS))
-    own = _latest([p for p in passages if not p.turns_off], grid_m, _KEPT_DRIVES)
-    room = max(_KEPT_DRIVES - 2 * len(own), _BORROWED_COUNT)
-    borrowed = _latest([p for p in passages if p.turns_off], grid_m, room)
-    if own and borrowed:
-        # Where a car is going shapes how it drives a shared stretch.
-        worth = _BORROWED_WORTH * max(_BORROWED_COUNT / len(own), 1.0)
-        borrowed = [replace(p, weight=min(worth / len(borrowed), 1.0)) for p in borrowed]
-    real = own + borrowed
+    real = _chosen(passages, grid_m)
     real_s, weights = cell_times_s(real, grid_m)
 
     limits_mps = route.speed_limits_mps[route.segment_at(grid_m)]
@@ -91,10 +88,24 @@ def _learn_route(
         limits_mps = np.full_like(grid_m, timed.mean_mps / CRUISE_SHARE)
     street = street_from(route, grid_m, limits_mps, real_s, weights)
     fewest, most = _IMAGINED_COUNT
-    count = max(min(int(most - 3 * np.median(weights.sum(axis=0))), affordable), fewest)
-    imagined = imagine_drives(street, count, _IMAGINED_WORTH / count)
+    depth = weights.sum(axis=0)
+    usual_depth = float(np.median(depth))
+    count = max(min(int(most - 3 * usual_depth), affordable), fewest)
+    worth = _IMAGINED_WORTH / (1 + usual_depth / _HALVING_DRIVES)
+    imagined = imagine_drives(street, count, worth / count)
     road = _mean_road(grid_m, real_s, weights, cell_times_s(imagined, grid_m)[0])
-    return build_library(real, imagined, road)
+    return build_library(real, imagined, road, depth + worth)
+
+
+def _chosen(passages: Sequence[Passage], grid_m: Array) -> list[Passage]:
+    """Where a car is going shapes how it drives a shared stretch, so a route prefers its own."""
+    own = _latest([p for p in passages if not p.turns_off], grid_m, _KEPT_DRIVES)
+    room = max(_KEPT_DRIVES - 2 * len(own), _BORROWED_COUNT)
+    borrowed = _latest([p for p in passages if p.turns_off], grid_m, room)
+    if not (own and borrowed):
+        return own + borrowed
+    worth = _BORROWED_WORTH * max(_BORROWED_COUNT / len(own), 1.0)
+    return own + [replace(p, weight=min(worth / len(borrowed), 1.0)) for p in borrowed]
 
 
 def _latest(passages: Sequence[Passage], grid_m: Array, limit: int) -> list[Passage]:

@@ -75,7 +75,7 @@ def forecast_drive(
         while seen < len(fixes) and not fixes[seen].time_s > time_s + 1e-6:
             model.observe(fixes[seen])
             seen += 1
-        quantiles_m = model.progress_on(index, time_s, horizons_s)
+        quantiles_m = model.outlook(index, time_s, horizons_s).progress_m
         # The references start from the true progress, which can only flatter them.
         here_m, before_m = np.interp((time_s, time_s - _VELOCITY_OVER_S), clock_s, truth_m)
         steady_m = here_m + (here_m - before_m) / _VELOCITY_OVER_S * horizons_s
