@@ -42,6 +42,11 @@ def main(executable: str) -> int:
     return 0
 
 
+def node_class(name: str) -> Any:
+    module, _, class_name = f"{__package__}.{NODE_CLASSES[name]}".rpartition(".")
+    return getattr(import_module(module), class_name)
+
+
 def _run(names: tuple[str, ...], signals: list[int]) -> None:
     import rclpy
     from rclpy.executors import SingleThreadedExecutor
@@ -56,8 +61,7 @@ def _run(names: tuple[str, ...], signals: list[int]) -> None:
     nodes: list[Any] = []
     try:
         for name in names:
-            module, _, class_name = f"{__package__}.{NODE_CLASSES[name]}".rpartition(".")
-            nodes.append(getattr(import_module(module), class_name)())
+            nodes.append(node_class(name)())
             executor.add_node(nodes[-1])
         while not signals:
             executor.spin_once(_POLL_S)

@@ -31,6 +31,7 @@ class PlannerNode(ComponentNode):
         self._status: MissionStatus | None = None
         self._plan: Plan | None = None
         self._is_commanding = False
+        self._failure = ""
         self._commands = self.publisher(topics.COMMAND)
         self._plans = self.publisher(topics.PLAN)
         self._paths = (self.publisher(topics.RENDEZVOUS_PATH), self.publisher(topics.ABORT_PATH))
@@ -51,8 +52,7 @@ class PlannerNode(ComponentNode):
     def step(self) -> None:
         if self._status is None:
             return
-        candidates = self.latest(Candidates)
-        plan = self.uas and self._planner.update(self.now_s, candidates, self.uas, self._status)
+        plan = self._new_plan(self._status)
         self._is_commanding = plan is not None
         if plan:
             self._commands.publish(velocity_to_message(make, plan.time_s, plan.setpoint_mps))
@@ -73,6 +73,19 @@ class PlannerNode(ComponentNode):
             self._plan.steering.name.lower() if self._plan and self._is_commanding else "none"
         )
         diagnosis.values["steering"] = steering
+        if self._failure:
+            diagnosis.problems.append(f"planning failed: {self._failure}")
+        self._failure = ""
+
+    def _new_plan(self, status: MissionStatus) -> Plan | None:
+        if self.uas is None:
+            return None
+        try:
+            return self._planner.update(self.now_s, self.latest(Candidates), self.uas, status)
+        except (ArithmeticError, RuntimeError, ValueError) as error:
+            # One numerical failure costs one command. If it lasts, the commands expire.
+            self._failure = repr(error)
+            return None
 
     def _on_status(self, message: Message) -> None:
         status = from_message(MissionStatus, message)
