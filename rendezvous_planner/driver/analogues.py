@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from rendezvous_planner.driver.data import LEVELS
 from rendezvous_planner.driver.library import HASTE, PROGRESS, SPEED, Library, traits_of
-from rendezvous_planner.driver.motion import Situation
+from rendezvous_planner.driver.motion import SLOW_MPS, Situation
 from rendezvous_planner.world.vectors import Array
 
 _FUTURES = 96
@@ -21,6 +21,9 @@ _TEMPO_SPREAD = 0.05
 _HASTE_CARRIES = 0.2
 _IMAGINED_HASTE_CARRIES = 0.5
 _SPEED_MEMORY_S = 30.0
+_SLOWEST_TEMPO = 0.1
+_NEIGHBOURS = 40
+_REACH = 0.5
 
 _SHARPNESS = _WIDTHS**-2
 _DRAWS = (np.arange(_FUTURES) + 0.5) / _FUTURES
@@ -34,7 +37,13 @@ class Analogues:
     def __init__(self, library: Library, now: Situation, haste: float) -> None:
         here_m = max(now.progress_m, 0.0)
         self._library = library
-        self._traits = traits_of(here_m, now.slow_s, haste, now.speed_mps, now.mean_speeds_mps)
+        # A driver unlike any in the library is taken for its nearest kind, played faster or slower.
+        least, most = library.usual_haste
+        usual = min(max(haste, least), most)
+        self._tempo = max(1 + haste, _SLOWEST_TEMPO) / max(1 + usual, _SLOWEST_TEMPO)
+        speed_mps, mean_speeds_mps = now.speed_mps / self._tempo, now.mean_speeds_mps / self._tempo
+        slow_s = now.slow_s if speed_mps < SLOW_MPS else 0.0
+        self._traits = traits_of(here_m, slow_s, usual, speed_mps, mean_speeds_mps)
         near = library.moments_near(here_m, _WINDOW_M)
         totals = self._likeness(near).cumsum(dtype=float)
         # Evenly spaced draws: no random generator, and little noise from one cycle to the next.
@@ -48,7 +57,7 @@ class Analogues:
         imagined = self._library.imagined[self._moments]
         carries = np.where(imagined, _IMAGINED_HASTE_CARRIES, _HASTE_CARRIES)
         tempo = np.exp(carries * lead[HASTE] + _TEMPO_SPREAD * _TEMPO_SCORES)
-        ahead = ahead_s.astype(np.float32)[:, None]
+        ahead = (self._tempo * ahead_s).astype(np.float32)[:, None]
         distances_m = self._replay(ahead * tempo.astype(np.float32)) - theirs[:, PROGRESS]
         distances_m += ahead * np.exp(ahead / -_SPEED_MEMORY_S) * lead[SPEED]
         distances_m.sort(axis=1)
@@ -59,7 +68,10 @@ class Analogues:
         apart = self._library.traits.take(moments, axis=0)
         apart -= self._traits[None].repeat(len(moments), axis=0)  # quicker than broadcasting
         apart *= apart
-        unlike = 2 + apart @ _SHARPNESS
+        unlike = apart @ _SHARPNESS
+        # Where few moments are close, more count as alike, or one drive would pass for certainty.
+        rank = min(_NEIGHBOURS, len(unlike) - 1)
+        unlike += 1 + _REACH * float(np.partition(unlike, rank)[rank])
         return self._library.weights.take(moments) / (unlike * unlike * unlike)
 
     def _replay(self, seconds: NDArray[np.float32]) -> NDArray[np.float32]:

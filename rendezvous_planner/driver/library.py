@@ -20,6 +20,7 @@ PROGRESS, SLOW, HASTE, SPEED = range(4)
 _LONGEST_SLOW_S = 45.0
 _RUN_OUT_S = 60  # a path goes on past the route's end, so that it can be shifted back
 _NEAR_END_M = 60.0
+_USUAL_LEVELS = (0.07, 0.93)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,7 @@ class Library:
 
     road: Road
     paths_m: NDArray[np.float32]  # each drive's progress every second, carried on to the end
+    usual_haste: tuple[float, float]  # the range that most moments lie in
     depth: Array  # for each cell, the weight of the drives that cover it
     firsts: NDArray[np.int32]  # each drive's (column) first moment in or after each cell (row)
     traits: NDArray[np.float32]  # this and the rest: a row for each moment
@@ -68,12 +70,15 @@ def build_library(
     firsts = np.array([each[PROGRESS].searchsorted(road.grid_m) for each in traits]).T
     drive = np.arange(len(passages)).repeat(counts)
     second = np.concatenate([np.arange(count) for count in counts])
+    by_moment = np.ascontiguousarray(np.concatenate(traits, axis=1).T)
+    least_haste, most_haste = np.quantile(by_moment[:, HASTE], _USUAL_LEVELS).tolist()
     return Library(
         road=road,
         paths_m=np.concatenate(paths_m).astype(np.float32),
+        usual_haste=(least_haste, most_haste),
         depth=depth,
         firsts=np.ascontiguousarray(firsts + counts.cumsum() - counts, dtype=np.int32),
-        traits=np.ascontiguousarray(np.concatenate(traits, axis=1).T),
+        traits=by_moment,
         weights=np.array([passage.weight for passage in passages], dtype=np.float32)[drive],
         imagined=drive >= len(real),
         places=((sizes.cumsum() - sizes)[drive] + second).astype(np.int32),

@@ -75,7 +75,7 @@ class ProgressForecaster:
         if doubt <= 0:
             return driven_m
         in_traffic_m = _in_traffic(Analogues(library, now, 0.0), library.road, now, ahead_s)
-        return driven_m + doubt * (in_traffic_m - driven_m)
+        return (1 - doubt) * driven_m + doubt * in_traffic_m
 
 
 def _in_traffic(analogues: Analogues, road: Road, now: Situation, ahead_s: Array) -> Array:

@@ -48,7 +48,7 @@ class Hypothesis:
 
     @property
     def at_end(self) -> bool:
-        return self.match.progress_m >= self.matcher.length_m - _END_M
+        return self.progress_m >= self.matcher.length_m - _END_M
 
     @property
     def likelihood(self) -> float:
@@ -110,6 +110,7 @@ class RouteTracker:
         self._close_passed_up(car.time_s)
         if heading:
             self._search(heading)
+        self._close_behind()
         self.open = [each for each in self._all if each.is_open]
         self._learn_offset(heading, driven_m)
         gone = was_at_end or self.condition is Condition.ARRIVED
@@ -130,16 +131,21 @@ class RouteTracker:
 
     def _close_passed_up(self, time_s: float) -> None:
         least_m = min((each.misfit_m for each in self.open), default=0.0)
-        onward = any(not _is_behind(each) for each in self.open)
         for each in self.open:
             each.misfit_m -= least_m
             limit_m = _APPROACH_M if each.approaching else self._corridor_m
             outside = abs(each.match.offset_m + self._offset_m) > limit_m
-            if outside or each.misfit_m > _PASSED_UP_M or (onward and _is_behind(each)):
+            if outside or each.misfit_m > _PASSED_UP_M:
                 each.doubted_since_s = min(each.doubted_since_s, time_s)
                 each.is_open = time_s - each.doubted_since_s < _DOUBT_S
             else:
                 each.doubted_since_s = math.inf
+
+    def _close_behind(self) -> None:
+        """The car is going back along these. Unless it goes forward on another, it has turned."""
+        if any(each.is_open and not _is_behind(each) for each in self._all):
+            for each in self.open:
+                each.is_open = each.is_open and not _is_behind(each)
 
     def _search(self, heading: complex) -> None:
         """Reopens the routes along which the car has been driving for some way."""
