@@ -47,6 +47,8 @@ def solve_cone_program(limits: Limits, problem: Problem) -> ConeAnswer:
         cones += [[reach, *ground], [reach, *air], [q + time, *(2 * air), q - time]]
         energies_j.append(power.hover_w * _SECONDS * time + power.drag * _METRES**2 / _SECONDS * q)
 
+    cones.append([problem.approach_speed_mps * _SECONDS / _METRES * t2, *legs[1][1]])
+
     unit_j = limits.loaded.hover_w * _SECONDS
     not_negative = [
         (problem.rendezvous_budget_j * one - sum(energies_j[:3])) / unit_j,

@@ -30,6 +30,7 @@ def random_problem(limits: Limits, rng: np.random.Generator) -> Problem:
         landing_site_m=near(1000, 600, 100),
         abort_site_m=near(1000, 600, 100),
         rendezvous_s=rng.uniform(10, 110),
+        approach_speed_mps=limits.loaded.max_speed_mps * rng.uniform(0.3, 1.5),
         rendezvous_budget_j=budget_j * rng.uniform(0.9, 1.0),
         abort_budget_j=budget_j * rng.uniform(0.6, 1.0),
     )
@@ -59,6 +60,7 @@ def _is_feasible(limits: Limits, problem: Problem, factor: float) -> bool:
     )
     problem = replace(
         problem,
+        approach_speed_mps=problem.approach_speed_mps * factor,
         rendezvous_budget_j=problem.rendezvous_budget_j * factor,
         abort_budget_j=problem.abort_budget_j * factor,
     )

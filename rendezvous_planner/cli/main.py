@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import sys
 from importlib import import_module
 from importlib.util import find_spec
@@ -9,10 +10,12 @@ from importlib.util import find_spec
 import typer
 
 from rendezvous_planner.errors import InputError
+from rendezvous_planner.nodes.runner import NodeFailedError
 
 # Each is the function `run` of the module of that name. Modules import what is heavy inside it.
 _COMMANDS = ("simulate", "evaluate", "check", "fly", "replay", "track", "routes", "fit-power")
 
+_FAILED = 1
 _BAD_INPUT = 2
 
 
@@ -36,8 +39,12 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
     try:
         build_app()()
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(_BAD_INPUT)
+    except (NodeFailedError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(_FAILED)

@@ -18,7 +18,7 @@ class Battery:
     def __init__(self, mission: Mission) -> None:
         settings = mission.settings
         self._uas = settings.uas
-        self._wind_error_mps = settings.wind_uncertainty_mps
+        self._wind_error_mps = settings.wind_doubt_mps
         self._power = {loaded: PowerModel.of(settings, loaded=loaded) for loaded in (True, False)}
         self._time_s = math.nan
         self._reading = BatteryReading(math.nan, math.nan)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from rendezvous_planner.world.fence import Fence
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import PowerModel
-from rendezvous_planner.world.vectors import Array
+from rendezvous_planner.world.vectors import Array, length
 
 SHORTEST_LEG_S = 0.1
 TOLERANCE = 1e-4  # the share by which a checked solution may exceed a limit
@@ -38,6 +38,9 @@ class Problem:
     landing_site_m: Array
     abort_site_m: Array
     rendezvous_s: float  # t1 + t2
+    # The most ground speed on leg 2. Without it the optimum loiters near the abort site and ends
+    # in a sprint, which leaves no time to match the car's velocity.
+    approach_speed_mps: float
     rendezvous_budget_j: float  # for legs 1, 2 and 3
     abort_budget_j: float  # for legs 1 and 4
 
@@ -88,6 +91,7 @@ def holds(limits: Limits, problem: Problem, solution: Solution) -> bool:
     overrun_m = TOLERANCE * limits.loaded.max_speed_mps * problem.rendezvous_s
     return bool(
         all(power.overrun_m(leg_m, leg_s) <= overrun_m for power, leg_m, leg_s in legs)
+        and length(legs[1][1]) <= problem.approach_speed_mps * solution.to_rendezvous_s + overrun_m
         and solution.to_rendezvous_s * slack >= limits.dwell_s
         and rendezvous_j <= problem.rendezvous_budget_j * slack
         and abort_j <= problem.abort_budget_j * slack

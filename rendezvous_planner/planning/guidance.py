@@ -9,7 +9,7 @@ from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import PowerModel
 from rendezvous_planner.world.vectors import Array, length, limited, vector
 
-BRAKING_SHARE = 0.85  # of the acceleration limit; the rest is left for corrections
+BRAKING_SHARE = 0.9  # of the acceleration limit; the rest is left for corrections
 
 _SETPOINT_HOLD_S = 0.2  # the longest that a setpoint stands before the next
 _FENCE_CLEARANCE_M = 1.0

@@ -35,15 +35,17 @@ class Handover:
         self._may_confirm = True
 
     def update(self, seen: Observation, committed: bool) -> None:
+        """The hold may begin before the commit; the release never does."""
         if self.release:
             self._signalled_s += seen.time_s - self._time_s
         self._time_s = seen.time_s
-        if not (committed and self._is_within_limits(seen)):
+        if not self._is_within_limits(seen):
             self._steady_since_s, self.release = None, False
             return
         if self._steady_since_s is None:
             self._steady_since_s = seen.time_s
-        self.release = seen.time_s - self._steady_since_s >= self._settings.hold_s - 1e-6
+        held_s = seen.time_s - self._steady_since_s
+        self.release = committed and held_s >= self._settings.hold_s - 1e-6
         # An input that was already on before any release is stuck, and confirms nothing.
         self._may_confirm |= self.release and not seen.handover_confirmed
 

@@ -12,7 +12,7 @@ from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import PowerModel
 from rendezvous_planner.world.vectors import Array, lengths, split
 
-_SETTLING_RESPONSES = 3.0  # coming to rest over a site takes this many response times
+_SETTLING_RESPONSES = 1.0  # coming to rest over a site takes this many response times
 _GAUGE_SHARE = 0.01  # autopilots report the battery in steps of one percent
 _REACTION_S = 0.5  # from the last check that passed to the first setpoint for home
 
@@ -33,7 +33,7 @@ class Homing:
     def __init__(self, mission: Mission, *, loaded: bool) -> None:
         self.power = PowerModel.of(mission.settings, loaded=loaded)
         self._uas = mission.settings.uas
-        self._wind_error_mps = mission.settings.wind_uncertainty_mps
+        self._wind_error_mps = mission.settings.wind_doubt_mps
         full_power_w = float(self.power.power_at_airspeed_w(self._uas.max_speed_mps))
         self._buffer_j = _GAUGE_SHARE * self._uas.energy_j + _REACTION_S * full_power_w
 
@@ -59,20 +59,26 @@ class Homing:
         # Turning takes time, so the straight leg in effect starts from where the turn drifts to.
         change_mps = velocity_mps - cruise_mps
         turn_s = lengths(change_mps) / accel_mps2
-        drift_m = change_mps * (turn_s / 2 + self._uas.response_s)[..., None]
-        distance_m = lengths(offset_m - drift_m)
+        distance_m = lengths(offset_m - change_mps * (turn_s / 2)[..., None])
         stop_s = speed_mps / (2 * BRAKING_SHARE * accel_mps2)
-        stop_s = stop_s + _SETTLING_RESPONSES * self._uas.response_s
+        # Close to the site there is no straight leg: brake, then hop back to it.
+        brake_s = lengths(velocity_mps) / accel_mps2
+        hop_m = lengths(offset_m - velocity_mps * (brake_s / 2)[..., None])
+        near_s = brake_s + 2 * np.sqrt(hop_m / (BRAKING_SHARE * accel_mps2))
+
+        def flight_s(leg_mps: Array) -> Array:
+            settling_s = _SETTLING_RESPONSES * self._uas.response_s
+            return np.maximum(distance_m / leg_mps + stop_s, near_s) + settling_s
 
         cruise_w = power.power_w(cruise_mps)
         turn_j = np.maximum(power.power_w(velocity_mps) - cruise_w, 0.0) * turn_s / 2
         fixed_j = turn_j + self._uas.landing.energy_j
-        expected_j = cruise_w * (np.maximum(distance_m / speed_mps, turn_s) + stop_s) + fixed_j
+        expected_j = cruise_w * flight_s(speed_mps) + fixed_j
 
         slowest_mps = np.minimum(speed_mps, power.top_speed_mps(direction, error_mps))
         airspeed_mps = lengths(cruise_mps - power.wind_mps) + error_mps
         worst_w = power.power_at_airspeed_w(np.minimum(airspeed_mps, power.max_speed_mps))
-        worst_j = worst_w * (np.maximum(distance_m / slowest_mps, turn_s) + stop_s) + fixed_j
+        worst_j = worst_w * flight_s(slowest_mps) + fixed_j
         return expected_j, worst_j + self._buffer_j
 
 

@@ -6,47 +6,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rendezvous_planner.driver.data import LEVELS, Forecast, RouteForecast
 from rendezvous_planner.planning.data import UasState
 from rendezvous_planner.planning.homing import Homing, all_sites_m
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.route import Route
-from rendezvous_planner.world.vectors import Array, dots, lengths, split
+from rendezvous_planner.world.vectors import Array, dots, lengths, split, vector
 
 _SETTLING_S = 1.0  # from reaching the car to being steady inside the handover's limits
 _FENCE_ROOM_M = 3.0
 _SHORTEST_FLIGHT_S = 0.5
+_OFFSET_MEMORY_S = 2.0
+_TOLERANCE_SHARE = 0.6  # of the handover's limits, which a meeting may use up
 
 
 @dataclass(frozen=True, eq=False)
 class Meetings:
-    """Where the car would be met, in arrays of any one shape."""
+    """Where the car would be met, and what follows from there. The first axis is the route."""
 
     position_m: Array
     velocity_mps: Array
-    road_left_m: Array
-
-    @classmethod
-    def on(cls, route: Route, progress_m: Array, speed_mps: Array) -> Meetings:
-        velocity_mps = route.direction_at(progress_m) * speed_mps[..., None]
-        return cls(route.point_at(progress_m), velocity_mps, route.length_m - progress_m)
-
-    @classmethod
-    def joined(cls, each_route: list[Meetings]) -> Meetings:
-        """One more axis in front, so that all routes are priced in one pass."""
-        return cls(
-            np.array([each.position_m for each in each_route]),
-            np.array([each.velocity_mps for each in each_route]),
-            np.array([each.road_left_m for each in each_route]),
-        )
-
-
-@dataclass(frozen=True, eq=False)
-class Handovers:
-    """The modelled cost of each meeting from the moment of arrival, whatever the way there."""
-
-    hold_j: Array
-    home_j: Array  # empty, to the landing site
     end_m: Array  # where the hold ends
+    end_velocity_mps: Array
+    hold_j: Array  # modelled, like every energy here
+    home_j: Array  # empty, to the landing site
     obstacle_s: Array  # zero if the handover can be flown; otherwise, roughly how far off it is
 
 
@@ -57,25 +39,48 @@ class Pricing:
         self._loaded = Homing(mission, loaded=True)
         self._empty = Homing(mission, loaded=False)
         self._sites_m = all_sites_m(mission)
-        self._hold_s = mission.settings.handover.hold_s + _SETTLING_S
+        handover = mission.settings.handover
+        self._hold_s = handover.hold_s + _SETTLING_S
+        self._near_m = _TOLERANCE_SHARE * handover.radius_m
+        self._slip_mps = _TOLERANCE_SHARE * handover.relative_speed_mps
+        # The aircraft trails a turning car, so it can follow with only part of its acceleration.
+        self._sharpest_turn_mps = self._slip_mps + self._uas.max_accel_mps2 * self._hold_s / 4
 
-    def handovers(self, meetings: Meetings) -> Handovers:
-        power, velocity_mps = self._loaded.power, meetings.velocity_mps
-        end_m = meetings.position_m + velocity_mps * self._hold_s
-        home_j, _ = self._empty.costs_j(end_m, velocity_mps, self._mission.landing_site_m)
-        too_fast_mps = np.maximum(power.excess_speed_mps(velocity_mps), 0.0)
-        road_ends = meetings.road_left_m <= lengths(velocity_mps) * self._hold_s + 1.0
-        obstacle_s = (too_fast_mps + road_ends) * self._hold_s
+    def positions_m(self, forecast: Forecast, progress_m: Array) -> Array:
+        """From progress along each of the forecast's routes, on the first axis."""
+        return np.array(
+            [
+                self._mission.route(each.route).point_at(along_m) + self._lane_m(forecast, each)
+                for each, along_m in zip(forecast.routes, progress_m, strict=True)
+            ]
+        )
+
+    def meetings(self, forecast: Forecast, progress_m: Array, speed_mps: Array) -> Meetings:
+        power, routes = self._loaded.power, [self._mission.route(r.route) for r in forecast.routes]
+        stretch_m = np.stack((progress_m, progress_m + speed_mps * self._hold_s), axis=1)
+        ends_m = self.positions_m(forecast, stretch_m)
+        directions = [
+            route.direction_at(each) for route, each in zip(routes, stretch_m, strict=True)
+        ]
+        velocity_mps, end_mps = np.swapaxes(directions, 0, 1) * speed_mps[..., None]
+        home_j, _ = self._empty.costs_j(ends_m[:, 1], end_mps, self._mission.landing_site_m)
+
+        too_fast_mps = np.maximum(power.excess_speed_mps(velocity_mps) - self._slip_mps, 0.0)
+        swerves = lengths(end_mps - velocity_mps) > self._sharpest_turn_mps
+        road_ends = ([route.length_m - 1.0 for route in routes] <= stretch_m[:, 1].T).T
+        obstacle_s = (too_fast_mps + swerves + road_ends) * self._hold_s
         if self._mission.fence:
-            clearance_m = self._mission.fence.clearance_m(np.array((meetings.position_m, end_m)))
-            outside_m = np.maximum(_FENCE_ROOM_M - clearance_m.min(axis=0), 0.0)
-            obstacle_s = obstacle_s + outside_m / power.max_speed_mps
-        return Handovers(power.power_w(velocity_mps) * self._hold_s, home_j, end_m, obstacle_s)
+            clearance_m = self._mission.fence.clearance_m(ends_m).min(axis=1)
+            obstacle_s += np.maximum(_FENCE_ROOM_M - clearance_m, 0.0) / power.max_speed_mps
+        hold_j = power.power_w(velocity_mps) * self._hold_s
+        return Meetings(
+            ends_m[:, 0], velocity_mps, ends_m[:, 1], end_mps, hold_j, home_j, obstacle_s
+        )
 
-    def retreat_j(self, meetings: Meetings, handovers: Handovers) -> Array:
+    def retreat_j(self, meetings: Meetings) -> Array:
         """The worst cost of bringing the parcel to a site if the handover fails at its end."""
         each_site_j = [
-            self._loaded.costs_j(handovers.end_m, meetings.velocity_mps, site_m)[1]
+            self._loaded.costs_j(meetings.end_m, meetings.end_velocity_mps, site_m)[1]
             for site_m in self._sites_m
         ]
         return np.min(each_site_j, axis=0)
@@ -93,9 +98,21 @@ class Pricing:
         first_mps, last_mps = mean_mps - uas.velocity_mps, mean_mps - meetings.velocity_mps
         first_s, last_s = lengths(first_mps) / accel_mps2, lengths(last_mps) / accel_mps2
         lost_m = (first_s * dots(first_mps, direction) + last_s * dots(last_mps, direction)) / 2
-        needed_s = np.maximum((distance_m + lost_m) / top_mps, first_s + last_s)
+        needed_s = np.maximum(
+            (distance_m + lost_m - self._near_m) / top_mps,
+            first_s + last_s - self._slip_mps / accel_mps2,
+        )
         late_s = np.maximum(np.maximum(needed_s - flight_s, too_soon_s), 0.0)
 
         cruise_w = power.power_w(mean_mps)
         matching_j = np.maximum(power.power_w(meetings.velocity_mps) - cruise_w, 0.0) * last_s / 2
         return cruise_w * flight_s + matching_j, late_s
+
+    def _lane_m(self, forecast: Forecast, on_route: RouteForecast) -> Array:
+        """How far the car runs beside the route's line. Lanes and receivers' errors both persist."""
+        if forecast.time_s - forecast.car.time_s > _OFFSET_MEMORY_S:
+            return vector()
+        route, now_m = self._mission.route(on_route.route), on_route.progress_m[len(LEVELS) // 2, 0]
+        east, north = route.direction_at(now_m)
+        left = vector(-north, east)
+        return left * ((forecast.car.position_at(forecast.issued_s) - route.point_at(now_m)) @ left)

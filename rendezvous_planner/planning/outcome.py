@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
+from rendezvous_planner.planning.data import UasState
 from rendezvous_planner.planning.homing import all_sites_m
 from rendezvous_planner.planning.states import Outcome, Reason
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.vectors import Array, lengths
+from rendezvous_planner.world.vectors import Array, length, lengths
 
 _DRIFT_M = 3.0  # allowed between the start of a descent and touchdown
+_LANDING_SPEED_MPS = 1.5
+
+
+def has_arrived(mission: Mission, uas: UasState, site_m: Array) -> bool:
+    """Near and slow enough to begin the descent."""
+    over_site = length(site_m - uas.position_m) <= mission.settings.sites.radius_m
+    return over_site and length(uas.velocity_mps) <= _LANDING_SPEED_MPS
 
 
 def intended_outcome(*, loaded: bool, committed: bool) -> Outcome:

@@ -67,11 +67,15 @@ class Outlook:
         """In the kindest future of the kindest route; NaN when no route is open."""
         return max((each.best_margin_j for each in self.risk.routes), default=math.nan)
 
+    @property
+    def chance(self) -> float:
+        """Of a handover with a margin that κ accepts, over all routes."""
+        return min(sum(each.probability * each.chance for each in self.risk.routes), 1.0)
+
     def is_best_to_leave(self, seen: Observation) -> bool:
         if seen.forecast is None or self.risk.time_s != seen.time_s:
             return False
-        chance = sum(each.probability * each.chance for each in self.risk.routes)
-        if chance <= 0 or chance < self._mission.settings.supervisor.min_launch_chance:
+        if self.chance <= 0 or self.chance < self._mission.settings.supervisor.min_launch_chance:
             return False
         return self._risk_model.is_best_to_leave(seen.time_s, seen.forecast, self.uas, self.energy)
 

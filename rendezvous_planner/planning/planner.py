@@ -122,7 +122,7 @@ class Planner:
         # Matching the car's velocity takes about half the dwell more than flying straight on.
         early_s -= self._settings.planner.dwell_s / 2
         quickest_s = 1.001 * range_m / self._limits.loaded.top_speed_mps(direction)
-        return float(max(early_s, quickest_s, 0.1))
+        return max(float(early_s), float(quickest_s), 0.1)
 
     def _solve(
         self, time_s: float, target: Candidate, uas: UasState, status: MissionStatus
@@ -160,12 +160,15 @@ class Planner:
         home_m, direction = split(way.site_m - uas.position_m)
         speed_mps = loaded.cheapest_speed_mps(direction)
         straight_home_j = float(loaded.power_w(direction * speed_mps) * home_m / speed_mps)
+        allowed_s = self._time_allowed_s(time_s, target, uas)
+        pace_mps = length(target.position_m - uas.position_m) / allowed_s
         problem = Problem(
             start_m=uas.position_m,
             rendezvous_m=target.position_m,
             landing_site_m=self._mission.landing_site_m,
             abort_site_m=way.site_m,
-            rendezvous_s=self._time_allowed_s(time_s, target, uas),
+            rendezvous_s=allowed_s,
+            approach_speed_mps=1.001 * pace_mps,
             rendezvous_budget_j=0.0,
             abort_budget_j=straight_home_j + way.least_margin_j / energy.power_scale,
         )

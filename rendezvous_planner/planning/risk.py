@@ -9,11 +9,12 @@ import numpy as np
 
 from rendezvous_planner.driver.data import LEVEL_SHARES, Forecast
 from rendezvous_planner.planning.data import EnergyState, RiskAssessment, RouteRisk, UasState
-from rendezvous_planner.planning.meetings import Handovers, Meetings, Pricing
+from rendezvous_planner.planning.meetings import Meetings, Pricing
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import Array
 
 _WAITS_S = (3.0, 12.0, 45.0)  # the later departures that leaving now must beat
+_LOST_CHASE_SHARE = 0.05  # of the battery: keeps a lost car a bad case when there is no reserve
 _FAILURE_BATTERIES = 2.0  # in choosing when to leave, a lost delivery costs this many batteries
 
 
@@ -32,8 +33,7 @@ class _Futures:
 
     ahead_s: Array
     meetings: Meetings
-    handovers: Handovers
-    retreat_j: Array
+    retreat_j: Array | float  # what the safety rule sets aside
 
 
 class RiskModel:
@@ -49,8 +49,9 @@ class RiskModel:
         """The risk of going for the car now."""
         futures = self._futures(time_s, forecast, energy, 0.0)
         margins_j = self._margins_j(forecast, futures, uas, energy, airborne, 0.0)
-        # A car that cannot be caught is as bad as a case can be: the chase takes all there is.
-        worst_j = -(self._uas.reserve_j + max(energy.remaining_j, 0.0) / 2)
+        # A car that cannot be caught is the worst case: the chase takes the reserve, and more.
+        lost_j = -(self._uas.reserve_j + _LOST_CHASE_SHARE * self._uas.energy_j)
+        worst_j = margins_j.min(axis=1, where=margins_j > -np.inf, initial=lost_j, keepdims=True)
         risks_j = -worst_share_mean(np.maximum(margins_j, worst_j), LEVEL_SHARES, self._risk.gamma)
         chances = (margins_j >= -self._risk.kappa_j) @ LEVEL_SHARES
         routes = tuple(
@@ -88,20 +89,12 @@ class RiskModel:
         columns = np.flatnonzero((ahead_s > 0) & (ahead_s <= latest_s))
         if not (forecast.routes and len(columns)):
             return None
-        each_route = []
-        for each in forecast.routes:
-            progress_m = each.progress_m[:, columns]
-            step_m = each.progress_m[:, columns + 1] - progress_m
-            speed_mps = step_m / np.diff(forecast.horizons_s)[columns]
-            each_route.append(Meetings.on(self._mission.route(each.route), progress_m, speed_mps))
-        meetings = Meetings.joined(each_route)
-        handovers = self._pricing.handovers(meetings)
-        retreat_j = (
-            np.zeros(1)
-            if self._risk.allow_stranding
-            else self._pricing.retreat_j(meetings, handovers)
-        )
-        return _Futures(ahead_s[columns], meetings, handovers, retreat_j)
+        every_m = np.array([each.progress_m for each in forecast.routes])
+        progress_m = every_m[..., columns]
+        speed_mps = (every_m[..., columns + 1] - progress_m) / np.diff(forecast.horizons_s)[columns]
+        meetings = self._pricing.meetings(forecast, progress_m, speed_mps)
+        retreat_j = 0.0 if self._risk.allow_stranding else self._pricing.retreat_j(meetings)
+        return _Futures(ahead_s[columns], meetings, retreat_j)
 
     def _margins_j(
         self,
@@ -115,13 +108,13 @@ class RiskModel:
         """For each route and quantile, the margin of the cheapest meeting, or minus infinity."""
         if futures is None:
             return np.full((len(forecast.routes), len(LEVEL_SHARES)), -np.inf)
-        takeoff, handovers = self._uas.takeoff, futures.handovers
+        takeoff, meetings = self._uas.takeoff, futures.meetings
         flight_s = futures.ahead_s - (0.0 if airborne else wait_s + takeoff.duration_s)
-        outbound_j, late_s = self._pricing.outbound(uas, futures.meetings, flight_s)
-        spent_j = outbound_j + handovers.hold_j + (0.0 if airborne else takeoff.energy_j)
+        outbound_j, late_s = self._pricing.outbound(uas, meetings, flight_s)
+        spent_j = outbound_j + meetings.hold_j + (0.0 if airborne else takeoff.energy_j)
         available_j = energy.remaining_j / energy.power_scale
-        possible = (late_s + handovers.obstacle_s == 0) & (
+        possible = (late_s + meetings.obstacle_s == 0) & (
             spent_j + futures.retreat_j <= available_j
         )
-        cheapest_j = np.where(possible, spent_j + handovers.home_j, np.inf).min(axis=-1)
+        cheapest_j = np.where(possible, spent_j + meetings.home_j, np.inf).min(axis=-1)
         return energy.remaining_j - self._uas.reserve_j - energy.power_scale * cheapest_j

@@ -9,7 +9,7 @@ import numpy as np
 from rendezvous_planner.driver.data import Forecast, RouteForecast
 from rendezvous_planner.planning.cadence import Cadence
 from rendezvous_planner.planning.data import Candidate, Candidates, EnergyState, Plan, UasState
-from rendezvous_planner.planning.meetings import Meetings, Pricing
+from rendezvous_planner.planning.meetings import Pricing
 from rendezvous_planner.planning.states import SEEKING
 from rendezvous_planner.planning.target import TargetChoice
 from rendezvous_planner.world.mission import Mission
@@ -117,14 +117,16 @@ class Sampler:
         return np.minimum(np.maximum(both_s, _SOONEST_S), horizon_s)
 
     def _price(self, forecast: Forecast, uas: UasState, flight_s: Array, age_s: float) -> _Samples:
-        looked_up = [
-            self._look_up(each, forecast.horizons_s, ahead_s)
-            for each, ahead_s in zip(forecast.routes, flight_s + age_s, strict=True)
-        ]
-        meetings = Meetings.joined([each for each, _ in looked_up])
-        band_m = np.array([each for _, each in looked_up])
+        looked_up_m = np.array(
+            [
+                self._progress_m(each, forecast.horizons_s, ahead_s)
+                for each, ahead_s in zip(forecast.routes, flight_s + age_s, strict=True)
+            ]
+        )
+        median_m, second_later_m = looked_up_m[:, 0], looked_up_m[:, 3]
+        meetings = self._pricing.meetings(forecast, median_m, second_later_m - median_m)
+        band_m = self._pricing.positions_m(forecast, looked_up_m[:, :3])
         outbound_j, late_s = self._pricing.outbound(uas, meetings, flight_s)
-        handovers = self._pricing.handovers(meetings)
 
         range_m, downside_m = _range_and_downside_m(band_m, uas.position_m)
         home_m, home_downside_m = _range_and_downside_m(band_m, self._mission.landing_site_m)
@@ -132,24 +134,23 @@ class Sampler:
         downside_j += home_downside_m * _cheapest_j_per_m(self._empty)
         legs_j = self._loaded.power_w((meetings.position_m - uas.position_m) / flight_s[..., None])
         legs_j = legs_j * flight_s + home_m * _cheapest_j_per_m(self._empty)
-        energy_j = outbound_j + handovers.hold_j + handovers.home_j
+        energy_j = outbound_j + meetings.hold_j + meetings.home_j
         return _Samples(
             position_m=meetings.position_m,
             downside_m=downside_m,
             energy_j=energy_j + downside_j,
-            handover_j=np.maximum(energy_j - legs_j, handovers.hold_j),
-            miss_s=late_s + handovers.obstacle_s,
+            handover_j=np.maximum(energy_j - legs_j, meetings.hold_j),
+            miss_s=late_s + meetings.obstacle_s,
         )
 
-    def _look_up(
-        self, forecast: RouteForecast, horizons_s: Array, ahead_s: Array
-    ) -> tuple[Meetings, Array]:
-        """The median car at each time, and the positions (3, samples, 2) of it and the band."""
-        route, half = self._mission.route(forecast.route), self._settings.band / 2
-        curves_m = [forecast.quantile_m(level) for level in (0.5, 0.5 - half, 0.5 + half)]
-        progress_m = np.array([np.interp(ahead_s, horizons_s, curve_m) for curve_m in curves_m])
-        speed_mps = np.interp(ahead_s + 1.0, horizons_s, curves_m[0]) - progress_m[0]
-        return Meetings.on(route, progress_m[0], speed_mps), route.point_at(progress_m)
+    def _progress_m(
+        self, on_route: RouteForecast, horizons_s: Array, ahead_s: Array
+    ) -> list[Array]:
+        """At each time: the median, the band's two ends, and the median one second later."""
+        half = self._settings.band / 2
+        curves_m = [on_route.quantile_m(level) for level in (0.5, 0.5 - half, 0.5 + half)]
+        at_times_m = [np.interp(ahead_s, horizons_s, curve_m) for curve_m in curves_m]
+        return [*at_times_m, np.interp(ahead_s + 1.0, horizons_s, curves_m[0])]
 
     def _stretch_j(self, range_m: Array, extra_m: Array, flight_s: Array) -> Array:
         """The cost of a longer way out: faster in the same time, or at top speed for longer."""

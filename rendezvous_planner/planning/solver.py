@@ -60,6 +60,7 @@ class Solver:
                 np.append(places_m - problem.start_m, problem.start_m) / self._length_unit_m,
                 (
                     problem.rendezvous_s / _TIME_UNIT_S,
+                    problem.approach_speed_mps / self._speed_unit_mps,
                     problem.rendezvous_budget_j / self._energy_unit_j,
                     problem.abort_budget_j / self._energy_unit_j,
                 ),
@@ -69,9 +70,9 @@ class Solver:
     def _build(self) -> InteriorPoint:
         """The unknowns are the PNR, seen from the start, t1, t3, t4 and the slack."""
         limits = self._limits
-        given, unknowns = casadi.SX.sym("given", 11), casadi.SX.sym("unknowns", 6)
+        given, unknowns = casadi.SX.sym("given", 12), casadi.SX.sym("unknowns", 6)
         rendezvous, landing, abort, start = (given[i : i + 2] for i in (0, 2, 4, 6))
-        total, rendezvous_budget, abort_budget = given[8], given[9], given[10]
+        total, approach_speed, rendezvous_budget, abort_budget = casadi.vertsplit(given[8:])
         pnr, t1, t3, t4, slack = unknowns[:2], unknowns[2], unknowns[3], unknowns[4], unknowns[5]
         t2 = total - t1
 
@@ -84,6 +85,7 @@ class Solver:
         e1, e2, e3, e4 = (energy for energy, _ in legs)
         soft = [e1 + e2 + e3 - rendezvous_budget, e1 + e4 - abort_budget]
         soft += [excess for _, excesses in legs for excess in excesses]
+        soft.append(casadi.sumsqr(rendezvous - pnr) / t2 - approach_speed**2 * t2)
         if limits.fence:
             offset = limits.fence.offset_m / self._length_unit_m
             soft.append(casadi.DM(limits.fence.outward) @ (start + pnr) - offset)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from rendezvous_planner.planning.data import MissionStatus, Observation, RiskAssessment, Stage
 from rendezvous_planner.planning.handover import Handover
 from rendezvous_planner.planning.homing import WayHome
-from rendezvous_planner.planning.outcome import intended_outcome, why_stranded
+from rendezvous_planner.planning.outcome import has_arrived, intended_outcome, why_stranded
 from rendezvous_planner.planning.outlook import Outlook
 from rendezvous_planner.planning.states import SEEKING, TRANSITIONS, Outcome, Phase, Reason
 from rendezvous_planner.planning.watch import (
@@ -19,12 +19,10 @@ from rendezvous_planner.planning.watch import (
     why_not_ready,
 )
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.vectors import length
 
 _ON_GROUND = (Phase.IDLE, Phase.WAITING, Phase.LANDED)
 _HOPELESS_S = 3.0  # one odd forecast does not end a mission
 _TAKEOFF_GRACE_S = 30.0
-_LANDING_SPEED_MPS = 1.5
 
 
 class Supervisor:
@@ -189,9 +187,7 @@ class Supervisor:
 
     def _fly_home(self, seen: Observation) -> None:
         self._way = self._outlook.way_to(self._way.site_m)
-        uas = self._outlook.uas
-        over_site = length(self._way.site_m - uas.position_m) <= self._settings.sites.radius_m
-        if over_site and length(uas.velocity_mps) <= _LANDING_SPEED_MPS:
+        if has_arrived(self._mission, self._outlook.uas, self._way.site_m):
             self._enter(Phase.LANDING, seen)
 
     def _descend(self, seen: Observation) -> None:

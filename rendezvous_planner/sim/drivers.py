@@ -31,7 +31,7 @@ def simulated_drive(mission: Mission, seed: int) -> Track:
         time_s, progress_m = _paper_progress(road, mission.timed_history, settings.deviation_mps)
     else:
         time_s, progress_m = _traffic_progress(road, settings, rng)
-    return Track(f"{route.name}-{seed}", time_s, road.point_at(progress_m))
+    return Track(f"simulated-{seed}", time_s, road.point_at(progress_m))
 
 
 def _strayed(route: Route, settings: SimulationSettings, rng: np.random.Generator) -> Route:

@@ -92,11 +92,19 @@ class World:
         if release and steady and self._steady_steps / STEPS_PER_S >= limits.hold_s:
             aircraft.loaded = False
 
+    def let_go(self) -> None:
+        """Obey a release unchecked, when the car is not this world's and there is no truth."""
+        self._aircraft.loaded = False
+
     def verdict(self, status: MissionStatus) -> tuple[Outcome, Reason]:
         """How the flight really ended, whatever the supervisor believes."""
+        stranded, loaded = self.why_stranded(), self._aircraft.loaded
+        if stranded:
+            return Outcome.STRANDED, stranded
+        return intended_outcome(loaded=loaded, committed=status.committed), status.reason
+
+    def why_stranded(self) -> Reason:
         aircraft = self._aircraft
-        if aircraft.has_flown:
-            stranded = why_stranded(self._mission, aircraft.position_m, aircraft.energy_j)
-            if stranded:
-                return Outcome.STRANDED, stranded
-        return intended_outcome(loaded=aircraft.loaded, committed=status.committed), status.reason
+        if not aircraft.has_flown:
+            return Reason.NONE
+        return why_stranded(self._mission, aircraft.position_m, aircraft.energy_j)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rendezvous_planner.world.fence import Fence
 from rendezvous_planner.world.frame import LocalFrame
@@ -28,6 +28,11 @@ class Mission:
     def timed_history(self) -> TimedHistory | None:
         history = self.settings.history
         return history if isinstance(history, TimedHistory) else None
+
+    def changed(self, section: str, **values: object) -> Mission:
+        """A copy with other values in one section of the settings. They are not validated."""
+        changed = getattr(self.settings, section).model_copy(update=values)
+        return replace(self, settings=self.settings.model_copy(update={section: changed}))
 
     def route(self, name: str) -> Route:
         return next(route for route in self.routes if route.name == name)

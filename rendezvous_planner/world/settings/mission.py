@@ -86,8 +86,8 @@ class MissionSettings(Section):
     """A folder of earlier drives, or a speed indexed by time. Without it, the speed limits."""
     wind_mps: EastNorth = (0.0, 0.0)
     """The air's velocity as [east, north]: where it blows to."""
-    wind_uncertainty_mps: NonNegative = 2.0
-    """How far the true wind may be from `wind_mps`. The safety rule assumes the worst of it."""
+    wind_uncertainty_mps: NonNegative | None = None
+    """How far off `wind_mps` may be; by default 40% of it. The safety rule assumes the worst."""
     fence: Annotated[tuple[Point, ...], Field(min_length=3, max_length=100)] | None = None
     """Corners of a convex area that the aircraft stays inside."""
     uas: UasSettings
@@ -113,9 +113,15 @@ class MissionSettings(Section):
     simulation: SimulationSettings = SimulationSettings()
     """The simulator's truth. No flight component reads it."""
 
+    @property
+    def wind_doubt_mps(self) -> float:
+        """`wind_uncertainty_mps`, with its default filled in."""
+        given_mps = self.wind_uncertainty_mps
+        return 0.4 * math.hypot(*self.wind_mps) if given_mps is None else given_mps
+
     @model_validator(mode="after")
     def _can_fly_upwind(self) -> "MissionSettings":
-        worst_mps = math.hypot(*self.wind_mps) + self.wind_uncertainty_mps
+        worst_mps = math.hypot(*self.wind_mps) + self.wind_doubt_mps
         if worst_mps >= self.uas.max_speed_mps:
             raise ValueError(
                 f"wind_mps and wind_uncertainty_mps add up to {worst_mps:.1f} m/s, against which "
