@@ -8,7 +8,7 @@ from pathlib import Path
 from xml.parsers import expat
 
 from rendezvous_planner.errors import InputError
-from rendezvous_planner.files.limits import MAX_LINE_CHARS, MAX_XML_DEPTH
+from rendezvous_planner.files.limits import MAX_LINE_CHARS
 
 _BEFORE_THE_DOCUMENT = re.compile(r"\s*(```\w*\s+)?")
 
@@ -18,7 +18,7 @@ def looks_like_xml(start: str) -> bool:
 
 
 class XmlStream:
-    """A subclass sets the parser's handlers of elements, and keeps `depth`."""
+    """A subclass sets the parser's handlers of elements, and keeps `depth` within its limit."""
 
     def __init__(self, source: Path) -> None:
         self.source = source
@@ -26,11 +26,6 @@ class XmlStream:
         self.parser = expat.ParserCreate()
         self.parser.buffer_text = True
         self.parser.EntityDeclHandler = self._refuse_entities
-
-    def descend(self) -> None:
-        self.depth += 1
-        if self.depth > MAX_XML_DEPTH:
-            raise InputError(self.source, f"is nested deeper than the limit of {MAX_XML_DEPTH}")
 
     def feed(self, blocks: Iterable[str]) -> bool:
         """False if the text ends before the document does."""

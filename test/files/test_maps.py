@@ -195,7 +195,7 @@ def test_bad_input_is_refused_with_the_cause(tmp_path, contents, start, cause):
     [
         ("baltimore.osm.pbf", "39.2920,-76.5900", "39.2815,-76.5700"),
         ("Helsinki.osm.pbf", "60.1699,24.9505", "60.1656,24.9478"),
-        ("West-Oakland.osm.bz2", "37.8088,-122.3010", "37.8069,-122.3020"),
+        ("West-Oakland.osm.bz2", "37.8088,-122.3010", "37.8069,-122.3014"),
     ],
 )
 def test_real_maps_give_several_routes_that_a_mission_loads(data, tmp_path, name, start, end):

@@ -91,6 +91,12 @@ def test_an_unknown_column_is_asked_for(tmp_path):
     assert "hover_w: 400, drag: 0.5" in command(path, "--column", "power=draw")
 
 
+def test_numbers_in_an_unknown_form_are_refused_and_not_left_out(tmp_path):
+    vx = [f"({speed:.1f})" if index % 4 == 1 else speed for index, speed in enumerate(SPEEDS_MPS)]
+    with pytest.raises(InputError, match=r'line 3: .*0\.2.* in column "vx" is not a number'):
+        curve_of(write_csv(tmp_path / "log", "vx,vy,power", vx, 0, POWERS_W))
+
+
 def test_a_hover_says_nothing_of_drag(tmp_path):
     (curve,) = fit_log(
         write_csv(tmp_path / "log", "speed,power", SPEEDS_MPS / 50, POWERS_W), {}

@@ -55,6 +55,7 @@ TIMES = {
     "the time of day": lambda t: f"{t:%H:%M:%S}",
     "full-width digits": lambda t: f"{t:%H:%M:%S}".replace("2", "\uff12"),
     "hhmmss": lambda t: f"{t:%H%M%S}.00",
+    "hhmmsscc": lambda t: f"{t:%H%M%S}00",
     "minutes and seconds": lambda t: f"{t:%M:%S}.0",
     "seconds of the day": lambda t: str(epoch_s(t) % 86400),
     "epoch s": lambda t: str(epoch_s(t)),
@@ -140,6 +141,20 @@ LAYOUTS = {
         lambda t, a, o: f"{t.date()},{elapsed_s(t)},{a},{o}",
     ),
     "one cell for the position": ("when,Location", lambda t, a, o: f'{t},"{a}, {o}"'),
+    "a name that gives the wrong unit": (
+        "time_s,lat,lon",
+        lambda t, a, o: f"{epoch_s(t)}000,{a},{o}",
+    ),
+    "an odometer named Trip": (
+        "time,lat,lon,Trip",
+        lambda t, a, o: f"{t},{a},{o},{elapsed_s(t) / 100:.1f}",
+    ),
+    "an OBD app": (
+        "GPS Time, Device Time, Longitude, Latitude,GPS Speed (Meters/second)",
+        lambda t, a, o: (
+            f"{t:%a %b %d %H:%M:%S} CDT {t:%Y},{t:%d-%b-%Y %H:%M:%S}.{t.second},{o},{a},-"
+        ),
+    ),
     "WKT": ("time|geometry", lambda t, a, o: f"{t}|POINT ({o} {a})"),
     "whole numbers": (
         "timestampMs,latitudeE7,longitudeE7",
@@ -265,6 +280,7 @@ def test_the_order_of_day_and_month_is_asked_for_only_where_it_matters(tmp_path)
         ("time,lat,lon", lambda t, a, o: f"{t:%m/%d/%Y %H:%M},{a},{o}", "cut off the seconds"),
         ("time,lat,lon", lambda t, a, o: f"{epoch_s(t):.5E},{a},{o}", "cut off the seconds"),
         ("time;lat;lon", lambda t, a, o: f"{t};{a * 1e7:,.0f};{o * 1e7:,.0f}", "not degrees"),
+        ("t,lat_deg,lat_min,lon_deg", lambda t, a, o: f"{t},33,27.1,70", "whole degrees"),
         ("time,lat,lon", lambda t, a, o: f"{t},{a}E,{o}N", "line 2: .* is not a latitude"),
         ("time,lat,lon", lambda t, a, o: f"no. {t.second},{a},{o}", "line 2: .* as a time"),
     ],

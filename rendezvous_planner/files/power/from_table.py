@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import chain
 from pathlib import Path
@@ -92,7 +93,9 @@ def read_table(path: Path, given: Mapping[str, str]) -> PowerLog:
 
 def _climb_mps(values: Mapping[str, Array], count: int) -> Array:
     """From the height if possible, since `vz` may be along the aircraft's own tilted axis."""
-    if "height" in values and "time" in values:
+    if all(
+        role in values and np.isfinite(values[role]).mean() > 0.9 for role in ("height", "time")
+    ):
         steps_s = np.diff(values["time"])
         step_s = np.median(steps_s[steps_s > 0]) if (steps_s > 0).any() else np.inf
         if 1e-3 <= step_s <= 5:
@@ -183,4 +186,10 @@ def _values(table: Table, columns: Columns, role: str, column: int) -> Array:
     scales = (
         scale for unit, scale in _UNITS.get(role, _SPEED_UNITS).items() if f" {unit} " in text
     )
-    return numbers(cells) * next(scales, 1.0)
+    values = numbers(cells)
+    garbled = [row for row in np.flatnonzero(np.isnan(values)) if re.search(r"\d", cells[row])]
+    # So many are a way of writing numbers, and leaving them out would bias the fit.
+    if len(garbled) > max(2, 0.05 * len(cells)) and role not in ("height", "time"):
+        cause = f"{cells[garbled[0]][:60]!r} in column {table.header.label(column)} is not a number"
+        raise InputError(table.source, cause, f"line {columns.lines[garbled[0]]}")
+    return values * next(scales, 1.0)

@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from rendezvous_planner.errors import InputError
 from rendezvous_planner.files.tables.names import words
 from rendezvous_planner.files.tables.numbers import number_and_unit, numbers, tidy
 from rendezvous_planner.files.tracks.fixes import Reading
@@ -60,6 +61,7 @@ def _angle(cell: str, hemispheres: str) -> float:
     return -size if sign == "-" or letter == hemispheres[1] else size
 
 
+@np.errstate(invalid="ignore")  # NumPy 1.21 warns of NaN here.
 def from_degrees_and_minutes(ddmm: Array) -> Array:
     degrees, minutes = np.divmod(np.abs(ddmm), 100)
     return np.where(minutes <= 60, np.sign(ddmm) * (degrees + minutes / 60), np.nan)
@@ -82,6 +84,9 @@ def _evident_unit(lat: Array, lon: Array, reading: Reading) -> AngleUnit:
     sizes = np.abs([lat[known], lon[known]])
     lat_size, lon_size = np.median(sizes, axis=1)
     if lat_size <= 90 and lon_size <= 360:
+        if sizes.size >= 20 and not (sizes % 1).any():
+            cause = "positions are whole degrees: they were rounded, or go on in other columns"
+            raise InputError(reading.path, cause)
         return "degrees"
     example = f"latitude {lat[known][0]:.12g}, longitude {lon[known][0]:.12g}"
     if lat_size <= 180 and lon_size <= 90:

@@ -24,6 +24,9 @@ def clean(fixes: Fixes, reading: Reading) -> Fixes:
         fixes = step(fixes, reading)
         if len(fixes) < 2:
             raise InputError(reading.path, _too_few(len(fixes), reading))
+    thousandths = 1000 * np.concatenate((fixes.lat_deg, fixes.lon_deg))
+    if len(fixes) >= 10 and np.abs(thousandths - thousandths.round()).max() < 1e-6:
+        reading.warnings.append("positions have three decimals at most, so may be 50 m or more out")
     gap_s = np.diff(fixes.time_s).max()
     if gap_s > _LONG_GAP_S:
         reading.warnings.append(f"a gap of {gap_s:,.0f} s is crossed in a straight line")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rendezvous_planner.errors import InputError
-from rendezvous_planner.files.limits import MAX_ROWS
+from rendezvous_planner.files.limits import MAX_ROWS, MAX_XML_DEPTH
 from rendezvous_planner.files.tracks.angles import angles
 from rendezvous_planner.files.tracks.fixes import NO_FIX, Fixes, Reading
 from rendezvous_planner.files.tracks.stamps import read_stamps
@@ -47,7 +47,9 @@ class _Collector(XmlStream):
         self.parser.StartElementHandler = self._start
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        self.descend()
+        self.depth += 1
+        if self.depth > MAX_XML_DEPTH:
+            raise InputError(self.source, f"is nested deeper than the limit of {MAX_XML_DEPTH}")
         if ":" in tag:
             tag = tag.rpartition(":")[2]
         if self._point_depth:

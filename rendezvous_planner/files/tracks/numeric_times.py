@@ -19,6 +19,7 @@ _SECONDS: dict[TimeUnit, float] = {
     "h": 3600.0,
     "days": DAY_S,
 }
+_CLOCK_SCALES: dict[TimeUnit, int] = {"hhmmss": 1, "hhmmsscc": 100, "hhmmssmmm": 1000}
 _DECIMAL_UNITS: tuple[TimeUnit, ...] = ("s", "ms", "us", "ns")
 _UNIT_WORDS: dict[TimeUnit, str] = {
     "hhmmss": "hhmmss",
@@ -37,15 +38,18 @@ _SPEED_MPS = (0.3, 120.0)
 _STANDING_M = 100.0
 
 
-def named_unit(text: str) -> TimeUnit | None:
+def named_unit(text: str, values: Array) -> TimeUnit | None:
+    """The unit that a name gives, unless it puts the drive centuries ahead."""
     found = set(words(text))
-    return next((unit for unit, names in _UNIT_WORDS.items() if found & set(names.split())), None)
+    unit = next((unit for unit, names in _UNIT_WORDS.items() if found & set(names.split())), None)
+    is_ahead = values * _SECONDS.get(unit or "s", 0.0) > 10 * _EPOCH_S[1]
+    return None if 2 * np.count_nonzero(is_ahead) > len(values) else unit
 
 
 def running_seconds(values: Array, unit: TimeUnit) -> Array:
     """Seconds that keep rising where a time of day, or GPS's time of week, starts again."""
-    if unit in ("hhmmss", "hhmmssmmm"):
-        return over_midnight(from_hhmmss(values if unit == "hhmmss" else values / 1000))
+    if unit in _CLOCK_SCALES:
+        return over_midnight(from_hhmmss(values / _CLOCK_SCALES[unit]))
     time_s = values * _SECONDS[unit]
     if unit == "days":
         time_s = np.round(time_s, 3)  # A spreadsheet keeps no more than milliseconds.
@@ -87,14 +91,14 @@ def evident_unit(raw: Fixes, label: str, is_beside_date: bool, reading: Reading)
 
 def _clock_unit(values: Array, step: float, is_beside_date: bool) -> TimeUnit | None:
     """A count of seconds passes through 60 to 99 in each hundred. A clock skips them."""
-    forms: tuple[tuple[TimeUnit, int], ...] = (("hhmmss", 1), ("hhmmssmmm", 1000))
-    for unit, scale in forms:
+    for unit, scale in _CLOCK_SCALES.items():
         clock = values / scale
         if values[-1] < 2 or not np.isfinite(from_hhmmss(clock)).all() or clock[-1] % 100 >= 60:
             continue
         crossings = np.count_nonzero(np.diff(clock // 100))
         is_dense = _STEP_S[0] <= step / scale <= 20
-        if is_dense and (is_beside_date or crossings > 1 or (crossings and clock[-1] > 10_000)):
+        has_hours = clock[-1] > 10_000
+        if is_dense and (crossings > 1 or (has_hours and (crossings or is_beside_date))):
             return unit
         if is_beside_date and scale == 1:
             return unit

@@ -116,6 +116,7 @@ def _by_pattern(cells: Sequence[str], pattern: str) -> Array:
     return over_midnight(time_s, DAY_S if re.search("%[HIX]", pattern) else 3600)
 
 
+@np.errstate(invalid="ignore")  # NumPy 1.21 warns of NaN here.
 def from_hhmmss(clock: Array) -> Array:
     clock = np.where((clock >= 0) & (clock < 240_000), clock, np.nan)
     hours, minutes, seconds = clock // 10_000, clock // 100 % 100, clock % 100

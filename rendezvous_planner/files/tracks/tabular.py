@@ -18,6 +18,7 @@ from rendezvous_planner.files.tracks.time_columns import choose_time_columns, re
 from rendezvous_planner.world.vectors import Array
 
 _PAIR = re.compile(r"([-+]?\d{1,3}\.\d+[ °]*[NSEW]?)[ ,;/]+([-+]?\d{1,3}\.\d+[ °]*[NSEW]?)")
+_IS_MEASURED = re.compile(r"\d+[.,]\d*[1-9]\d*")  # A column named Trip may be an odometer.
 _SAYS_NO_FIX = {"no fix", "nofix", "no_fix", "none", "v", "void", "invalid", "false", "no", "-1"}
 
 
@@ -158,6 +159,8 @@ def _one_vehicle(table: Table, columns: Columns, chosen: TrackColumns, reading: 
         counts = Counter(cell.strip() for cell in columns.cells(column) if cell.strip())
         # A name that appears once is a note or a total, and not a drive.
         names = [name for name, count in counts.items() if count > 1]
+        if not reading.settings.vehicle_column and any(map(_IS_MEASURED.fullmatch, names)):
+            continue
         if len(names) > 1 or (wanted and names):
             listing = ", ".join(name[:40] for name in names[:10]) + ", ..." * (len(names) > 10)
             lacks = f"no {wanted}, only " if wanted else "several drives: "

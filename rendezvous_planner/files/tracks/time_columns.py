@@ -139,7 +139,7 @@ def read_times(
     else:
         values, name = numbers(cells), table.header.names[chosen.time]
         in_cells = number_and_unit(filled[len(filled) // 2])[1] if filled else ""
-        unit = settings.time_unit or named_unit(in_cells) or named_unit(name)
+        unit = settings.time_unit or named_unit(in_cells, values) or named_unit(name, values)
         unit = unit or evident_unit(Fixes(values, *lat_lon), name, chosen.date is not None, reading)
         reading.how["time_unit"] = unit
         time_s = running_seconds(values, unit)

@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field
 from rendezvous_planner.world.settings.base import Section
 
 Text = Annotated[str, Field(min_length=1, max_length=200)]
-TimeUnit = Literal["s", "ms", "us", "ns", "min", "h", "days", "hhmmss", "hhmmssmmm"]
+TimeUnit = Literal["s", "ms", "us", "ns", "min", "h", "days", "hhmmss", "hhmmsscc", "hhmmssmmm"]
 AngleUnit = Literal["degrees", "ddmm", "e5", "e6", "e7", "semicircles", "radians"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
