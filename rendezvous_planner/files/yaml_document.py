@@ -48,7 +48,7 @@ class _Loader(yaml.SafeLoader):
     def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
         self.depth += 1
         self.values += 1
-        _check_size(self.depth, self.values, self.get_mark())  # type: ignore[no-untyped-call]
+        _check_size(self.depth, self.values, self.get_mark())
         node = super().compose_node(parent, index)
         self.depth -= 1
         return node
@@ -66,7 +66,7 @@ def _construct_number(_: _Loader, node: yaml.ScalarNode) -> Any:
 
 _Loader.add_constructor("tag:yaml.org,2002:int", _construct_number)
 _Loader.add_constructor("tag:yaml.org,2002:float", _construct_number)
-_Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_yaml_str)
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
 
 
 def parse_yaml(text: str, source: Path | str) -> YamlDocument:
@@ -76,7 +76,7 @@ def parse_yaml(text: str, source: Path | str) -> YamlDocument:
         if root is None:
             return YamlDocument(None, None)
         _check_expanded(root)
-        return YamlDocument(loader.construct_document(root), root)  # type: ignore[no-untyped-call]
+        return YamlDocument(loader.construct_document(root), root)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         cause = ", ".join(part for part in (error.context, error.problem) if part)

@@ -8,6 +8,8 @@ interpreter lock.
 
 from __future__ import annotations
 
+from typing import Any
+
 import casadi
 import numpy as np
 
@@ -64,7 +66,7 @@ class InteriorPoint:
 
 
 class _Bound:
-    """Expressions tied to arrays. Converting arguments at each call would cost more than the call."""
+    """Expressions tied to arrays: converting arguments would cost more than the call itself."""
 
     def __init__(
         self, inputs: list[tuple[casadi.SX, Array]], outputs: list[tuple[casadi.SX, Array]]
@@ -72,6 +74,7 @@ class _Bound:
         symbols = [symbol for symbol, _ in inputs]
         results = [casadi.densify(expression) for expression, _ in outputs]
         self._function = casadi.Function("bound", symbols, results, {"cse": True})
+        self._buffer: Any  # CasADi's type stubs describe its C++ signature
         self._buffer, self.evaluate = self._function.buffer()
         for index, (_, array) in enumerate(inputs):
             self._buffer.set_arg(index, array.data)
@@ -86,7 +89,7 @@ def _iteration(
     objective: casadi.SX,
     constraints: casadi.SX,
 ) -> tuple[casadi.SX, casadi.SX]:
-    """Mehrotra's predictor and corrector: the next state, and this state's distance from optimal."""
+    """Mehrotra's predictor and corrector: the next state, and how far this is from optimal."""
     jacobian = casadi.jacobian(constraints, unknowns)
     hessian, stationarity = casadi.hessian(objective + casadi.dot(duals, constraints), unknowns)
     violation = constraints + slacks

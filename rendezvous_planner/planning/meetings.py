@@ -10,7 +10,7 @@ from rendezvous_planner.driver.data import LEVELS, Forecast, RouteForecast
 from rendezvous_planner.planning.data import UasState
 from rendezvous_planner.planning.homing import Homing, all_sites_m
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.vectors import Array, dots, lengths, split, vector
+from rendezvous_planner.world.vectors import Array, dots, lengths, paired, split, vector
 
 _SETTLING_S = 1.0  # from reaching the car to being steady inside the handover's limits
 _FENCE_ROOM_M = 3.0
@@ -46,25 +46,26 @@ class Pricing:
         # The aircraft trails a turning car, so it can follow with only part of its acceleration.
         self._sharpest_turn_mps = self._slip_mps + self._uas.max_accel_mps2 * self._hold_s / 4
 
-    def positions_m(self, forecast: Forecast, progress_m: Array) -> Array:
-        """From progress along each of the forecast's routes, on the first axis."""
-        return np.array(
-            [
-                self._mission.route(each.route).point_at(along_m) + self._lane_m(forecast, each)
-                for each, along_m in zip(forecast.routes, progress_m, strict=True)
-            ]
-        )
+    def on_routes(self, forecast: Forecast, progress_m: Array) -> tuple[Array, Array]:
+        """Positions and directions, from progress along each route on the first axis."""
+        parts = np.empty((4, *progress_m.shape))
+        for index, each in enumerate(forecast.routes):
+            route, along_m = self._mission.route(each.route), progress_m[index]
+            segment, lane_m = route.segment_at(along_m), self._lane_m(forecast, each)
+            for axis in (0, 1):
+                corners_m = route.points_m[:, axis] + lane_m[axis]
+                parts[axis, index] = np.interp(along_m, route.corners_m, corners_m)
+                parts[axis + 2, index] = route.directions[:, axis].take(segment)
+        return paired(parts[0], parts[1]), paired(parts[2], parts[3])
 
     def meetings(self, forecast: Forecast, progress_m: Array, speed_mps: Array) -> Meetings:
-        power, routes = self._loaded.power, [self._mission.route(r.route) for r in forecast.routes]
+        power, empty = self._loaded.power, self._empty
         stretch_m = np.stack((progress_m, progress_m + speed_mps * self._hold_s), axis=1)
-        ends_m = self.positions_m(forecast, stretch_m)
-        directions = [
-            route.direction_at(each) for route, each in zip(routes, stretch_m, strict=True)
-        ]
-        velocity_mps, end_mps = np.swapaxes(directions, 0, 1) * speed_mps[..., None]
-        home_j, _ = self._empty.costs_j(ends_m[:, 1], end_mps, self._mission.landing_site_m)
+        ends_m, directions = self.on_routes(forecast, stretch_m)
+        velocity_mps, end_mps = (directions[:, end] * speed_mps[..., None] for end in (0, 1))
+        home_j = empty.expected_j(empty.trip(ends_m[:, 1], end_mps, self._mission.landing_site_m))
 
+        routes = [self._mission.route(each.route) for each in forecast.routes]
         too_fast_mps = np.maximum(power.excess_speed_mps(velocity_mps) - self._slip_mps, 0.0)
         swerves = lengths(end_mps - velocity_mps) > self._sharpest_turn_mps
         road_ends = ([route.length_m - 1.0 for route in routes] <= stretch_m[:, 1].T).T
@@ -79,8 +80,9 @@ class Pricing:
 
     def retreat_j(self, meetings: Meetings) -> Array:
         """The worst cost of bringing the parcel to a site if the handover fails at its end."""
+        loaded = self._loaded
         each_site_j = [
-            self._loaded.costs_j(meetings.end_m, meetings.end_velocity_mps, site_m)[1]
+            loaded.worst_j(loaded.trip(meetings.end_m, meetings.end_velocity_mps, site_m))
             for site_m in self._sites_m
         ]
         return np.min(each_site_j, axis=0)
@@ -109,10 +111,11 @@ class Pricing:
         return cruise_w * flight_s + matching_j, late_s
 
     def _lane_m(self, forecast: Forecast, on_route: RouteForecast) -> Array:
-        """How far the car runs beside the route's line. Lanes and receivers' errors both persist."""
+        """How far the car runs beside the route's line: lanes and receivers' errors persist."""
         if forecast.time_s - forecast.car.time_s > _OFFSET_MEMORY_S:
             return vector()
         route, now_m = self._mission.route(on_route.route), on_route.progress_m[len(LEVELS) // 2, 0]
-        east, north = route.direction_at(now_m)
-        left = vector(-north, east)
-        return left * ((forecast.car.position_at(forecast.issued_s) - route.point_at(now_m)) @ left)
+        segment = route.segment_at(now_m)
+        east, north = route.directions[segment].tolist()
+        left, car_m = vector(-north, east), forecast.car.position_at(forecast.issued_s)
+        return left * ((car_m - route.points_m[segment]) @ left)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 from rendezvous_planner.planning.battery import Battery
-from rendezvous_planner.planning.cadence import Cadence
 from rendezvous_planner.planning.data import (
     EnergyState,
     Observation,
@@ -19,6 +18,7 @@ from rendezvous_planner.planning.states import Phase
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import Array, vector
 
+_RISK_PERIOD_S = 1.0
 _NO_RISK_YET = RiskAssessment(math.nan, math.nan, ())
 
 
@@ -28,7 +28,6 @@ class Outlook:
         self._homing = {loaded: Homing(mission, loaded=loaded) for loaded in (True, False)}
         self._all_sites_m = all_sites_m(mission)
         self._risk_model = RiskModel(mission)
-        self._cadence = Cadence(mission.settings.planner.replan_period_s)
         self._loaded = True
         self._grounded = True
         self.battery = Battery(mission)
@@ -49,8 +48,8 @@ class Outlook:
         )
 
     def follow_risk(self, seen: Observation) -> None:
-        """Assess once in each full cycle."""
-        if seen.forecast and self._cadence.is_due(seen.time_s, seen.forecast.issued_s):
+        """Keep the risk recent. A decision never relies on this: it assesses afresh."""
+        if not (self.risk.routes and seen.time_s - self.risk.time_s < _RISK_PERIOD_S - 1e-6):
             self.refresh_risk(seen)
 
     def refresh_risk(self, seen: Observation) -> RiskAssessment:

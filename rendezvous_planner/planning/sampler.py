@@ -125,7 +125,7 @@ class Sampler:
         )
         median_m, second_later_m = looked_up_m[:, 0], looked_up_m[:, 3]
         meetings = self._pricing.meetings(forecast, median_m, second_later_m - median_m)
-        band_m = self._pricing.positions_m(forecast, looked_up_m[:, :3])
+        band_m, _ = self._pricing.on_routes(forecast, looked_up_m[:, :3])
         outbound_j, late_s = self._pricing.outbound(uas, meetings, flight_s)
 
         range_m, downside_m = _range_and_downside_m(band_m, uas.position_m)

@@ -110,7 +110,7 @@ def _traffic_progress(
     while progress_m[-1] < road.length_m:
         here_m = progress_m[-1]
         mood = memory * mood + swing * math.sqrt(1 - memory**2) * rng.normal()
-        wanted_mps = max(habit + mood, 0.2) * road.speed_limits_mps[road.segment_at(here_m)]
+        wanted_mps = max(habit + mood, 0.2) * float(road.speed_limits_mps[road.segment_at(here_m)])
         speed_mps += min(max(wanted_mps - speed_mps, -braking_mps2 * _STEP_S), accel_mps2 * _STEP_S)
         for each in ahead[:5]:
             room_m = max(each.at_m - here_m, 0.0)
@@ -123,4 +123,4 @@ def _traffic_progress(
             if wait_s:
                 progress_m += [progress_m[-1]] * round(wait_s / _STEP_S)
                 speed_mps = 0.0
-    return _STEP_S * np.arange(len(progress_m)), np.array(progress_m)
+    return _STEP_S * np.arange(len(progress_m), dtype=float), np.array(progress_m)

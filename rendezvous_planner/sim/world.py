@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import deque
 
+import numpy as np
+
 from rendezvous_planner.driver.data import Fix
 from rendezvous_planner.planning.data import (
     AutopilotState,
@@ -39,7 +41,9 @@ class World:
         self._fixes = deque(fixes)
         self._steps = 0
         self._steady_steps = 0
-        self._car_m = track.position_at(0.0)
+        # One more than needed, so that the last is the final fix, where a car that is gone stays.
+        self._path_m = track.position_at(np.arange(track.duration_s * STEPS_PER_S + 2) * STEP_S)
+        self._car_m = self._path_m[0]
 
     @property
     def time_s(self) -> float:
@@ -80,7 +84,7 @@ class World:
         offset_before_m = self._car_m - aircraft.position_m
         aircraft.step(STEP_S, setpoint_mps, phase)
         self._steps += 1
-        self._car_m = self._track.position_at(self.time_s)
+        self._car_m = self._path_m[min(self._steps, len(self._path_m) - 1)]
         offset_m = self._car_m - aircraft.position_m
         steady = (
             self.time_s <= self._track.duration_s

@@ -44,4 +44,5 @@ class Fence:
 
     def clearance_m(self, position_m: Array) -> Array:
         """The distance inside the nearest edge; negative outside."""
-        return np.asarray((self.offset_m - position_m @ self.outward.T).min(axis=-1))
+        edges = zip(self.offset_m, self.outward, strict=True)
+        return np.min([offset_m - dots(position_m, outward) for offset_m, outward in edges], axis=0)

@@ -59,9 +59,9 @@ class PowerModel:
     def top_speed_mps(self, direction: Array, wind_error_mps: float = 0.0) -> Array:
         """The ground speed along unit vectors that can be kept in any wind within the error."""
         airspeed_mps = self.max_speed_mps - wind_error_mps
-        tailwind_mps = direction @ self.wind_mps
-        spare = airspeed_mps**2 - length(self.wind_mps) ** 2 + tailwind_mps**2
-        return np.minimum(tailwind_mps + np.sqrt(np.maximum(spare, 0.0)), self.max_speed_mps)
+        tailwind_mps = dots(direction, self.wind_mps)
+        spare = max(airspeed_mps**2 - length(self.wind_mps) ** 2, 0.0)
+        return np.minimum(tailwind_mps + np.sqrt(spare + tailwind_mps**2), self.max_speed_mps)
 
     def cheapest_speed_mps(self, direction: Array) -> Array:
         return np.minimum(self.top_speed_mps(direction), self.thrifty_speed_mps)

@@ -20,7 +20,10 @@ def length(single: Array) -> float:
 
 
 def dots(first: Array, second: Array) -> Array:
-    return first[..., 0] * second[..., 0] + first[..., 1] * second[..., 1]
+    if first.ndim == second.ndim == 1:
+        return first @ second
+    products = first * second
+    return products[..., 0] + products[..., 1]
 
 
 def lengths(many: Array) -> Array:
@@ -37,3 +40,8 @@ def split(many: Array) -> tuple[Array, Array]:
     """Lengths and unit vectors. A zero vector has the direction zero."""
     sizes = lengths(many)
     return sizes, many / np.maximum(sizes, 1e-9)[..., None]
+
+
+def paired(east: Array, north: Array) -> Array:
+    """Vectors from their parts. Each part stays whole in memory, where NumPy is far quicker."""
+    return np.array((east, north)).transpose(*range(1, np.ndim(east) + 1), 0)
