@@ -1,11 +1,9 @@
 """Real node processes fly the test autopilot, and one of them is harmed on the way out."""
 
 import signal
-from contextlib import closing
 
 import pytest
 from support.autopilot import Mode
-from support.autopilot_rig import LoopbackRig
 
 from rendezvous_planner.nodes.runner import NodeProcesses
 from rendezvous_planner.nodes.table import FLIGHT_NODES
@@ -17,12 +15,6 @@ pytestmark = pytest.mark.ros
 HOME_M, ABORT_SITE_M = (0, 0), (20, 15)
 # The others can fly to the abort site without these two. Otherwise it takes PX4's Return.
 DISPENSABLE = ("driver_model", "sampler")
-
-
-@pytest.fixture
-def rig(client, sitl_mission):
-    with closing(LoopbackRig(client, sitl_mission.frame)) as rig:
-        yield rig
 
 
 @pytest.fixture
@@ -65,15 +57,6 @@ def is_at(position_m, *sites_m):
     return any(length(position_m - site_m) < 2 for site_m in sites_m)
 
 
-def call(rig, service):
-    kind = pytest.importorskip("std_srvs.srv").Trigger
-    caller = rig.client.node.create_client(kind, service)
-    rig.run_until(caller.service_is_ready)
-    answer = caller.call_async(kind.Request())
-    rig.run_until(answer.done)
-    return answer.result()
-
-
 @pytest.mark.parametrize("name", FLIGHT_NODES)
 def test_with_a_node_killed_the_aircraft_ends_at_a_site(rig, nodes, name):
     harm(rig, nodes, name, signal.SIGKILL)
@@ -101,7 +84,7 @@ def test_with_a_node_restarted_the_aircraft_ends_at_a_site(rig, nodes, name):
 
 
 def test_a_restarted_supervisor_keeps_an_abort_and_starts_no_second_flight(rig, nodes):
-    assert call(rig, "abort").success
+    assert rig.call("abort").success
     rig.run_until(lambda: rig.phase is Phase.RETURN)
     since = len(rig.statuses)
     restart(rig, nodes, "supervisor")
@@ -112,7 +95,7 @@ def test_a_restarted_supervisor_keeps_an_abort_and_starts_no_second_flight(rig, 
     nodes.start("supervisor", "planner")
     rig.run_until(lambda: rig.phase is Phase.IDLE or rig.statuses[-1].outcome)
     rig.run(3)
-    assert not call(rig, "start").success
+    assert not rig.call("start").success
     rig.run(8)
     assert rig.craft.armings == 1
     assert not {each.phase for each in rig.statuses[since:]} & {Phase.TAKEOFF, Phase.OUTBOUND}

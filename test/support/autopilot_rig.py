@@ -14,6 +14,7 @@ from support.autopilot_mavlink import MavlinkAutopilot
 
 from rendezvous_planner.files.messages import topics
 from rendezvous_planner.files.messages.factory import seconds
+from rendezvous_planner.nodes.factory import interface
 from rendezvous_planner.planning.states import Phase
 
 _SPEEDUP = 12.0
@@ -40,6 +41,11 @@ class _Rig:
         self.client = client
         self.statuses = []
         client.listen(topics.STATUS, self.statuses.append)
+        # Made early: a response can be lost while the two sides are still finding each other.
+        self._trigger = interface("std_srvs/srv/Trigger")
+        self._callers = {
+            name: client.node.create_client(self._trigger, name) for name in ("start", "abort")
+        }
 
     @property
     def phase(self):
@@ -55,6 +61,14 @@ class _Rig:
     def run(self, duration_s):
         end_s = self.craft.time_s + duration_s
         self.run_until(lambda: self.craft.time_s >= end_s, duration_s + 60)
+
+    def call(self, service):
+        """The response of `start` or `abort`. Unlike in `Client.call`, the aircraft flies on."""
+        caller = self._callers[service]
+        self.run_until(caller.service_is_ready)
+        answer = caller.call_async(self._trigger.Request())
+        self.run_until(answer.done)
+        return answer.result()
 
     def expect_silence(self, node):
         """Names the node that the test has put out of action, or None once it is back."""

@@ -138,7 +138,7 @@ class FlightControl:
             if aircraft.airborne:
                 self._let_go("the aircraft is in the air, and this bridge did not take it there")
         elif self.step is Step.RELEASED:
-            pass
+            self.overridden |= aircraft.airborne and aircraft.armed
         elif self.has_flown and not (aircraft.airborne and aircraft.armed):
             self._enter(Step.RELEASED, "on the ground")  # where the mode reads Offboard again
         elif self.step is Step.ASKING_TO_LAND and aircraft.mode is Mode.LAND:

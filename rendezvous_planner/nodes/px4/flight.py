@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import signal
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,11 +26,13 @@ if TYPE_CHECKING:
     from rendezvous_planner.nodes.client import Client
 
 _BRIDGE = "px4_bridge"
+_NOT_ALONE = "another supervisor is running in this ROS domain: stop it, or set ROS_DOMAIN_ID"
 # All in real time. The first is short so that nothing takes off long after it was asked to.
 _READY_WITHIN_S = 90.0
 _SILENCE_S = 60.0
 _ANSWER_WITHIN_S = 5.0
 _RETRY_S = 0.25
+_DISCOVERY_S = 2.0
 _QUIET_S = 8.0  # it is normal not to be ready while the nodes start
 
 
@@ -38,9 +40,10 @@ _QUIET_S = 8.0  # it is normal not to be ready while the nodes start
 class Px4Flight:
     mission: Mission
     source: str  # the mission's file or bundled name, for the nodes to load
+    overrides: Mapping[str, Any]
     address: str
+    drive: Path | None
     log_folder: Path
-    drive: Path | None = None
 
     @property
     def has_simulated_car(self) -> bool:
@@ -48,6 +51,7 @@ class Px4Flight:
 
     def parameters(self) -> dict[str, Any]:
         return {
+            **self.overrides,
             "mission": self.source,
             "autopilot.address": self.address,
             "use_sim_time": self.mission.settings.autopilot.use_clock,
@@ -65,6 +69,7 @@ def fly_on_px4(
     """Raises NodeFailedError if it never starts. A flight that is lost sight of stays pending."""
     from rendezvous_planner.nodes.client import Client
 
+    flight.log_folder.mkdir(exist_ok=True)
     with ExitStack() as stack:
         signals = stack.enter_context(_signals_held())
         environment = dict(os.environ)
@@ -73,6 +78,8 @@ def fly_on_px4(
             environment = stack.enter_context(private_domain())
             say(f"the nodes are in ROS_DOMAIN_ID={environment['ROS_DOMAIN_ID']}, on this host only")
         client = stack.enter_context(Client(environment))
+        if client.spin_until(lambda: _supervisors(client), _DISCOVERY_S):
+            raise NodeFailedError(_NOT_ALONE)  # `start` would launch its mission, not this one
         logbook = Logbook(client, flight.mission, say, on_progress)
         if listener:
             listener(client, lambda: logbook.time_s)
@@ -122,17 +129,16 @@ class _Operator:
             if len(self.signals) > 1:
                 self.say("leaving the aircraft to PX4")
                 return
-            if self.signals and not has_aborted:
+            if self.signals and not has_aborted and "supervisor" not in dead:
                 self.say("aborting to a site; Ctrl-C again leaves the aircraft to PX4's Return")
-                self._call("abort")
-                has_aborted = True
+                has_aborted = not self._call("abort")
 
     def _try_to_start(self) -> str:
         """What stands in the way; empty once the mission has begun."""
         self.nodes.check()
         state, status = self.logbook.state, self.logbook.status
-        if self.client.node.count_publishers(topics.STATUS.name) > 1:
-            raise NodeFailedError("another supervisor is running in this ROS domain")
+        if _supervisors(self.client) > 1:
+            raise NodeFailedError(_NOT_ALONE)
         if status and status.phase is not Phase.IDLE:
             return ""
         if state is None:
@@ -148,6 +154,10 @@ class _Operator:
         except NodeFailedError as error:
             self.say(str(error))
             return str(error)
+
+
+def _supervisors(client: Client) -> int:
+    return int(client.node.count_publishers(topics.STATUS.name))
 
 
 @contextmanager

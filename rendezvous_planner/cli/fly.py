@@ -1,0 +1,70 @@
+"""`rendezvous-planner fly`."""
+
+from __future__ import annotations
+
+import sys
+from contextlib import suppress
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rendezvous_planner.cli.options import (
+    DriveOption,
+    JsonOption,
+    MissionArgument,
+    OutOption,
+    SetOption,
+    overrides_from,
+)
+from rendezvous_planner.cli.track_options import ReadOption
+
+if TYPE_CHECKING:
+    from rendezvous_planner.planning.data import MissionStatus
+
+AutopilotOption = Annotated[
+    str,
+    typer.Option(
+        "--autopilot",
+        metavar="URL",
+        help="udpin:HOST:PORT, udpout:HOST:PORT or DEVICE,BAUD. SITL is udpin:127.0.0.1:14540.",
+    ),
+]
+
+
+def run(
+    source: MissionArgument,
+    autopilot: AutopilotOption,
+    drive: DriveOption = None,
+    settings: SetOption = None,
+    read: ReadOption = None,
+    out: OutOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Arm a PX4 aircraft and fly the mission. Ctrl-C aborts to a site."""
+    from rendezvous_planner.cli.common import FlightProgress, finish_flight
+    from rendezvous_planner.files import results
+    from rendezvous_planner.files.drives import load_drive
+    from rendezvous_planner.files.mission import load_mission
+    from rendezvous_planner.nodes.domain import require_ros
+    from rendezvous_planner.nodes.px4.flight import Px4Flight, fly_on_px4
+    from rendezvous_planner.nodes.px4.ports import open_port
+
+    overrides = overrides_from(settings, read)
+    mission = load_mission(source, overrides)
+    if drive:
+        load_drive(drive, mission)
+    open_port(autopilot).close()
+    require_ros("fly")
+    folder, progress = results.results_folder(out, mission.name), FlightProgress()
+
+    def show(status: MissionStatus) -> None:
+        with suppress(OSError):
+            progress(status)
+
+    flight = Px4Flight(mission, source, overrides, autopilot, drive, folder / results.LOGS)
+    finish_flight(mission, fly_on_px4(flight, _say, show), folder, as_json)
+
+
+def _say(text: str) -> None:
+    with suppress(OSError):  # a terminal that has gone must not cut the flight short
+        print(text, file=sys.stderr, flush=True)
