@@ -25,6 +25,10 @@ from rendezvous_planner.world.vectors import Array
 # noise stands for all that the historical speed does not explain, which lasts for many samples.
 _SAMPLE_M = 10.0
 _IN_TRAFFIC = Kernel(scale_mps=8.0, std_mps=1.5, noise_mps=5.0)
+# Otherwise every fix is a sample, and the length scale is a share of the range of historical
+# speeds. The shorter one assumes less about speeds not yet seen, which keeps the band honest.
+_SCALE_SHARES = {"paper": 1 / 2, "calibrated": 1 / 6}
+_LEAST_SCALE_MPS = 0.2
 _PRIOR_STD_MPS = 2.0
 _LEAST_NOISE_MPS = 0.3  # the paper's
 _GRID_POINTS = 25
@@ -60,7 +64,8 @@ class Habits:
         kernel = _IN_TRAFFIC
         if self._every_fix:
             noise_mps = max(settings.speed_noise_mps, _LEAST_NOISE_MPS)
-            kernel = Kernel(max(range_mps / 6, 0.2), _PRIOR_STD_MPS, noise_mps)
+            scale_mps = range_mps * _SCALE_SHARES[settings.forecast]
+            kernel = Kernel(max(scale_mps, _LEAST_SCALE_MPS), _PRIOR_STD_MPS, noise_mps)
         self._process: Process = (
             ExactProcess(kernel)
             if settings.process == "exact"

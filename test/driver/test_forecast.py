@@ -133,15 +133,15 @@ def test_a_driver_far_from_the_speed_limit_is_forecast_at_their_own_speed(speed_
 
 
 def test_the_papers_driver_is_within_the_96_percent_band_which_is_tight_once_all_speeds_are_seen():
-    track = simulated_drive(paper(), 0)
-    route = paper().route(track.name.rsplit("-", 1)[0])
+    route = paper().routes[0]
+    track = simulated_drive(with_settings(paper(), simulation={"route": route.name}), 0)
     for forecast in follow(paper(), track)[:401:25]:
         index = [each.route for each in forecast.routes].index(route.name)
         low_m, high_m = (
             np.interp(30, forecast.horizons_s, forecast.routes[index].quantile_m(level))
             for level in (0.02, 0.98)
         )
-        assert low_m < route.project(track.position_at(forecast.time_s + 30))[0] < high_m
+        assert low_m < route.project(track.position_at(forecast.issued_s + 30))[0] < high_m
         assert forecast.time_s < 50 or high_m - low_m < 15
 
 

@@ -75,8 +75,8 @@ def test_the_papers_driver_is_known_in_part_at_10_s_and_wholly_at_50_s(process):
     forecasts = feed(model_of(mission), fixes_of(simulated_drive(mission, 0), mission)[:251])
     early, late = forecasts[50].deviation, forecasts[250].deviation
     above_mps = early.historical_mps - mission.timed_history.mean_mps
-    assert early.std_mps[(above_mps > 0.2) & (above_mps < 1.1)].max() < 0.7
-    assert early.std_mps[above_mps < -0.6].min() > 1.5
-    assert late.std_mps.max() < 0.7
+    assert early.std_mps[(above_mps > 0.2) & (above_mps < 1.1)].max() < 0.25
+    assert early.std_mps[above_mps < -0.8].min() > 1.0
+    assert late.std_mps.max() < 0.25
     clear = np.abs(above_mps) > 0.4
     assert late.mean_mps[clear] == pytest.approx(1.4 * np.sign(above_mps[clear]), abs=0.35)
