@@ -37,7 +37,12 @@ def load_mission(
     """
     path = find_mission(source)
     document = parse_yaml(read_text(path, max_bytes=MAX_BYTES), path)
-    file = _MissionFile(path, document, overrides or {})
+    return build_mission(path, document, overrides or {})
+
+
+def build_mission(path: Path, document: YamlDocument, overrides: Mapping[str, Any]) -> Mission:
+    """From a parsed document. `path` names it in errors, and anchors the paths inside it."""
+    file = _MissionFile(path, document, overrides)
     settings = file.settings()
     layout = Layout(settings)
     try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from rendezvous_planner.planning.meetings import Meetings, Pricing
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import Array
 
-_WAITS_S = (3.0, 12.0, 45.0)  # the later departures that leaving now must beat
+_WAITS_S = np.array([0.0, 3.0, 12.0, 45.0])  # leaving now, and the later departures it must beat
 _LOST_CHASE_SHARE = 0.05  # of the battery: keeps a lost car a bad case when there is no reserve
 _FAILURE_BATTERIES = 2.0  # in choosing when to leave, a lost delivery costs this many batteries
 
@@ -49,11 +50,7 @@ class RiskModel:
         """The risk of going for the car now."""
         futures = self._futures(time_s, forecast, energy, 0.0)
         margins_j = self._margins_j(forecast, futures, uas, energy, airborne, 0.0)
-        # A car that cannot be caught is the worst case: the chase takes the reserve, and more.
-        lost_j = -(self._uas.reserve_j + _LOST_CHASE_SHARE * self._uas.energy_j)
-        worst_j = margins_j.min(axis=1, where=margins_j > -np.inf, initial=lost_j, keepdims=True)
-        risks_j = -worst_share_mean(np.maximum(margins_j, worst_j), LEVEL_SHARES, self._risk.gamma)
-        chances = (margins_j >= -self._risk.kappa_j) @ LEVEL_SHARES
+        risks_j, chances = self.risks_and_chances(margins_j)
         routes = tuple(
             RouteRisk(each.route, each.probability, float(risk_j), float(best_j), float(chance))
             for each, risk_j, best_j, chance in zip(
@@ -68,17 +65,31 @@ class RiskModel:
         self, time_s: float, forecast: Forecast, uas: UasState, energy: EnergyState
     ) -> bool:
         """True when no later take-off promises a cheaper delivery, counting failures as dear."""
-        futures = self._futures(time_s, forecast, energy, max(_WAITS_S))
         probabilities = np.array([each.probability for each in forecast.routes])
+        failure_j = -_FAILURE_BATTERIES * self._uas.energy_j
+        expected_j = (
+            probabilities
+            @ np.where(each_j >= -self._risk.kappa_j, each_j, failure_j)
+            @ LEVEL_SHARES
+            for each_j in self.margins_after_waits_j(time_s, forecast, uas, energy, _WAITS_S)
+        )
+        now_j = next(expected_j)
+        return all(now_j >= later_j for later_j in expected_j)
 
-        def expected_margin_j(wait_s: float) -> float:
-            margins_j = self._margins_j(forecast, futures, uas, energy, False, wait_s)
-            failure_j = -_FAILURE_BATTERIES * self._uas.energy_j
-            margins_j = np.where(margins_j >= -self._risk.kappa_j, margins_j, failure_j)
-            return float(probabilities @ margins_j @ LEVEL_SHARES)
+    def margins_after_waits_j(
+        self, time_s: float, forecast: Forecast, uas: UasState, energy: EnergyState, waits_s: Array
+    ) -> Iterator[Array]:
+        """The margins, by route and quantile, of a take-off after each wait in turn."""
+        futures = self._futures(time_s, forecast, energy, waits_s.max())
+        return (self._margins_j(forecast, futures, uas, energy, False, each) for each in waits_s)
 
-        now_j = expected_margin_j(0.0)
-        return all(now_j >= expected_margin_j(wait_s) for wait_s in _WAITS_S)
+    def risks_and_chances(self, margins_j: Array) -> tuple[Array, Array]:
+        """For each route, from its margins by quantile."""
+        # A car that cannot be caught is the worst case: the chase takes the reserve, and more.
+        lost_j = -(self._uas.reserve_j + _LOST_CHASE_SHARE * self._uas.energy_j)
+        worst_j = margins_j.min(axis=1, where=margins_j > -np.inf, initial=lost_j, keepdims=True)
+        risks_j = -worst_share_mean(np.maximum(margins_j, worst_j), LEVEL_SHARES, self._risk.gamma)
+        return risks_j, (margins_j >= -self._risk.kappa_j) @ LEVEL_SHARES
 
     def _futures(
         self, time_s: float, forecast: Forecast, energy: EnergyState, wait_s: float

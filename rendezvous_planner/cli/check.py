@@ -1,0 +1,99 @@
+"""`rendezvous-planner check`."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from rendezvous_planner.cli.options import JsonOption, MissionArgument, SetOption, overrides_from
+from rendezvous_planner.cli.track_options import ReadOption
+
+if TYPE_CHECKING:
+    from rendezvous_planner.planning.preflight import Preflight
+    from rendezvous_planner.world.mission import Mission
+
+
+def run(
+    source: MissionArgument,
+    settings: SetOption = None,
+    read: ReadOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Validate a mission, and say what is in reach and with what margin."""
+    from rendezvous_planner.driver.traffic import learn_traffic
+    from rendezvous_planner.files.mission import load_mission
+    from rendezvous_planner.files.results import summary_text
+    from rendezvous_planner.planning.preflight import preflight
+
+    mission = load_mission(source, overrides_from(settings, read))
+    answer = preflight(mission, learn_traffic(mission))
+    print(summary_text(_summary(mission, answer)) if as_json else _text(mission, answer))
+    if not answer.is_safe:
+        raise typer.Exit(1)
+
+
+def _verdict(mission: Mission, answer: Preflight) -> str:
+    if not answer.is_safe:
+        return "Do not fly: no abort site is surely in reach of the start."
+    likely = [route.name for route in answer.routes if route.chance >= 0.5]
+    if len(likely) == len(answer.routes):
+        return "Go: a delivery is likely on every route."
+    if likely:
+        return f"Go, but a delivery is likely only on: {', '.join(likely)}."
+    advice = "; try uas.launch: when_best" if mission.settings.uas.launch == "now" else ""
+    return f"Safe, but a delivery is unlikely on every route{advice}."
+
+
+def _summary(mission: Mission, answer: Preflight) -> dict[str, Any]:
+    from rendezvous_planner.sim.record import SUMMARY_FORMAT, json_number
+
+    def entry(reach: Any) -> dict[str, Any]:
+        return {k: v if isinstance(v, str) else json_number(v) for k, v in asdict(reach).items()}
+
+    return {
+        "format": SUMMARY_FORMAT,
+        "mission": mission.name,
+        "safe": answer.is_safe,
+        "verdict": _verdict(mission, answer),
+        "earlier_drives": len(mission.earlier_drives),
+        "sites": [entry(site) for site in (answer.landing_site, *answer.abort_sites)],
+        "routes": [entry(route) for route in answer.routes],
+    }
+
+
+def _text(mission: Mission, answer: Preflight) -> str:
+    uas, risk = mission.settings.uas, mission.settings.risk
+    history = "a speed by time" if mission.timed_history else "the speed limits"
+    if mission.earlier_drives:
+        history = f"{len(mission.earlier_drives)} earlier drives"
+    width = max(len(each.name) for each in (*answer.routes, *answer.abort_sites))
+    lines = [
+        f"{mission.name} is valid. The forecast starts from {history}.",
+        f"Battery {_kj(uas.energy_j)}, reserve {_kj(uas.reserve_j)}, κ {_kj(risk.kappa_j)}. "
+        "A margin is the energy left above the reserve.",
+        "\nFrom the start to each site, with the parcel:",
+    ]
+    lines += [
+        f"  {site.name:<{width}}  {site.distance_m:6.0f} m  margin {_kj(site.margin_j):>9}"
+        + ("" if site.safe_margin_j >= 0 else "  out of reach in the worst case")
+        for site in (answer.landing_site, *answer.abort_sites)
+    ]
+    lines.append(
+        "\nWith the car at each route's first point, before anything is known of its driver:"
+    )
+    for route in answer.routes:
+        caught = route.margin_j > -float("inf")
+        margin = f"margin {_kj(route.margin_j):>9}" if caught else "out of reach    "
+        lines.append(
+            f"  {route.name:<{width}}  {route.length_m:6.0f} m  {margin}"
+            f"  risk {_kj(route.risk_j):>9}  chance {route.chance:4.0%}"
+        )
+    if risk.allow_stranding:
+        lines.append("\nrisk.allow_stranding is set: after a commit, the aircraft can be lost.")
+    return "\n".join([*lines, "", _verdict(mission, answer)])
+
+
+def _kj(energy_j: float) -> str:
+    return f"{energy_j / 1000:.1f} kJ"
