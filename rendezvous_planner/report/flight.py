@@ -1,11 +1,16 @@
-"""The report of one flight."""
+"""The report of one flight: the outcome and why, then a map and charts on one time slider."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
 
+from rendezvous_planner.report.clock import Clock
+from rendezvous_planner.report.packing import kilojoules, packed
 from rendezvous_planner.report.page import write_page
+from rendezvous_planner.report.scenery import scenery
+from rendezvous_planner.report.story import Story
+from rendezvous_planner.report.timeline import cycle_columns, trace_columns
 from rendezvous_planner.sim.record import FlightRecord
 from rendezvous_planner.world.mission import Mission
 
@@ -13,7 +18,24 @@ from rendezvous_planner.world.mission import Mission
 def write_flight_report(
     path: Path, mission: Mission, record: FlightRecord, *, notes: Sequence[str] = ()
 ) -> None:
-    """`notes` are shown under the headline."""
-    lines = [record.reason.explanation, *notes]
-    title = f"{mission.name}: {record.outcome.label}"
-    write_page(path, "summary.html", title=title, lines=lines, rows=record.summary())
+    """`notes` are shown under the headline. Raises FileExistsError rather than replace a file."""
+    clock = Clock.of(record)
+    story = Story(mission, record, clock)
+    data = {
+        "duration_s": packed(clock.duration_s, 2),
+        "reserve_kj": kilojoules(story.reserve_j),
+        "kappa_kj": kilojoules(story.kappa_j),
+        "decision": {"time_s": packed(story.decision_s, 2), "risk_kj": kilojoules(story.risk_j)},
+        "scenery": scenery(mission),
+        "trace": trace_columns(record, clock),
+        "cycles": cycle_columns(mission, record, clock),
+    }
+    write_page(
+        path,
+        "flight.html",
+        record=record,
+        story=story,
+        notes=notes,
+        settings=mission.settings,
+        data=data,
+    )

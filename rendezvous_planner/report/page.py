@@ -2,17 +2,45 @@
 
 from __future__ import annotations
 
+from importlib.resources import files
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from rendezvous_planner import __version__
+from rendezvous_planner.report import wording
+
+_PACKAGE = "rendezvous_planner.report"
 
 
 def write_page(path: Path, template: str, **values: object) -> None:
-    environment = Environment(
-        loader=PackageLoader("rendezvous_planner.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-    )
-    text = environment.get_template(template).render(values)
+    """Raises FileExistsError rather than replace a file."""
+    text = _environment().get_template(template).render(values)
+    # A name taken from a file system may hold bytes that are not UTF-8.
     with path.open("x", encoding="utf-8", errors="replace") as file:
         file.write(text)
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(_PACKAGE),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"allow_nan": False, "separators": (",", ":")}
+    environment.globals.update(asset=_asset, version=__version__)
+    environment.filters.update(
+        energy=wording.energy,
+        seconds=wording.seconds,
+        metres=wording.metres,
+        percent=wording.percent,
+    )
+    return environment
+
+
+def _asset(name: str) -> Markup:
+    """A script or style sheet of our own, to be set into the page as it is."""
+    return Markup((files(_PACKAGE) / "assets" / name).read_text(encoding="utf-8"))

@@ -1,0 +1,185 @@
+// The map, with north up: the scenery is drawn once, and the rest anew for each moment.
+
+const MAP_PADDING = 48;
+const LEAST_SPAN_M = 100;
+
+// What each thing looks like: its style, and its symbol.
+const LOOKS = {
+  aircraft: ["solid blue", "aircraft"],
+  car: ["solid ink", "disc"],
+  "rendezvous branch": ["line dashed green", "stroke"],
+  "abort branch": ["line dashed amber", "stroke"],
+  "point of no return": ["solid red", "diamond"],
+  "planned rendezvous": ["line green", "cross"],
+  "landing site": ["hollow green", "pad"],
+  "abort site": ["solid amber", "square"],
+  start: ["hollow blue", "dot"],
+  fence: ["line thin dashed red", "stroke"],
+};
+
+class FlightMap {
+  constructor(isWhole) {
+    this.figure = document.getElementById("map");
+    this.svg = this.figure.querySelector("svg");
+    this.svg.replaceChildren();
+    this.fillLegend();
+    this.fit(isWhole ? everything() : scene());
+    [this.ground, this.moving, this.furniture] = [1, 2, 3].map(() => draw(this.svg, "g"));
+    this.drawScenery();
+    this.drawScaleBar();
+    this.drawWind();
+  }
+
+  fillLegend() {
+    this.figure.querySelector(".legend").replaceChildren();
+    for (const [name, look] of Object.entries(LOOKS)) {
+      if (name !== "fence" || scenery.fence_m.length) addToLegend(this.figure, name, ...look);
+    }
+    this.horizon = addToLegend(this.figure, "90% forecast of the car in", "line swath muted");
+    this.chances = namedRoutes.map((route) =>
+      addToLegend(this.figure, route.name, `line ${route.colour}`),
+    );
+    if (otherRoutes.length) addToLegend(this.figure, `${otherRoutes.length} more`, "line faint");
+    for (const reading of [this.horizon, ...this.chances]) reading.textContent = "–";
+  }
+
+  fit(points_m) {
+    const { width, height } = this.svg.getBoundingClientRect();
+    const [[west, east], [south, north]] = [0, 1].map((axis) =>
+      extent(points_m.filter(isKnown).map((point) => point[axis])),
+    );
+    const scale = Math.min(
+      Math.max(width - 2 * MAP_PADDING, 1) / Math.max(east - west, LEAST_SPAN_M),
+      Math.max(height - 2 * MAP_PADDING, 1) / Math.max(north - south, LEAST_SPAN_M),
+    );
+    Object.assign(this, { width, height, scale });
+    this.toPixels = ([x, y]) => [
+      width / 2 + scale * (x - (west + east) / 2),
+      height / 2 - scale * (y - (south + north) / 2),
+    ];
+  }
+
+  path(layer, points_m, style, name = "") {
+    const d = pathThrough(points_m, this.toPixels);
+    const path = draw(layer, "path", { d, class: style, "data-name": name });
+    if (name) draw(path, "title", {}, name);
+    return path;
+  }
+
+  symbol(name, point_m, [style, symbol] = LOOKS[name], turn_deg = 0) {
+    if (!isKnown(point_m)) return;
+    const transform = `translate(${this.toPixels(point_m)}) rotate(${turn_deg})`;
+    const attributes = { d: SYMBOLS[symbol], class: style, transform, "data-name": name };
+    draw(draw(this.moving, "path", attributes), "title", {}, name);
+  }
+
+  drawScenery() {
+    const { fence_m } = scenery;
+    if (fence_m.length) this.path(this.ground, [...fence_m, fence_m[0]], LOOKS.fence[0], "fence");
+    this.roads = new Map(
+      routes.map((route) => [
+        route,
+        this.path(this.ground, route.points_m, `line ${route.colour}`, route.name),
+      ]),
+    );
+    this.path(this.ground, trace.uas_m, "line dotted blue").style.opacity = 0.55;
+  }
+
+  drawScaleBar() {
+    const length_m = roundStep(60 / this.scale);
+    const [x, y] = [14, this.height - 14];
+    const d = `M${x},${y - 5}v5h${length_m * this.scale}v-5`;
+    const text = length_m < 1000 ? `${length_m} m` : `${length_m / 1000} km`;
+    draw(this.furniture, "path", { d, class: "line thin ink" });
+    draw(this.furniture, "text", { x: x + 5, y: y - 6, class: "label ink" }, text);
+    const corner = { x: this.width - 12, y, "text-anchor": "end", class: "label muted" };
+    draw(this.furniture, "text", corner, "N ↑");
+  }
+
+  drawWind() {
+    const speed_mps = Math.hypot(...scenery.wind_mps);
+    const x = this.width - (speed_mps ? 42 : 12);
+    const text = speed_mps ? figure(speed_mps, 1, " m/s of wind") : "no wind";
+    draw(this.furniture, "text", { x, y: 28, "text-anchor": "end", class: "label muted" }, text);
+    if (!speed_mps) return;
+    const transform = `translate(${x + 20},24) rotate(${bearing([0, 0], scenery.wind_mps)})`;
+    draw(this.furniture, "path", { d: "M0,11V-11m-5,6l5,-6l5,6", class: "line muted", transform });
+  }
+
+  show(moment) {
+    const { row, belief, uas_m, car_m } = moment;
+    this.moving.replaceChildren();
+    this.showProbabilities(moment.cycle);
+    this.horizon.textContent = figure(belief?.bands.length ? belief.ahead_s : null, 0, " s");
+    for (const band of belief?.bands ?? []) this.showBand(routes[band.route], band.progress_m);
+    this.path(this.moving, [...trace.car_m.slice(0, row + 1), car_m], "line thin ink");
+    this.path(this.moving, [...trace.uas_m.slice(0, row + 1), uas_m], "line blue");
+    this.symbol("landing site", scenery.landing_site_m);
+    for (const site_m of scenery.abort_sites_m) this.symbol("abort site", site_m);
+    this.symbol("start", scenery.start_m);
+    if (belief) this.showPlan(belief);
+    this.symbol("car", car_m);
+    this.symbol("aircraft", uas_m, LOOKS.aircraft, headingAt(row));
+  }
+
+  /** The likelier a route, the wider. The widest lie lowest, so that all show on a shared road. */
+  showProbabilities(cycle) {
+    const chance = (route) => route.probability[cycle] ?? 0;
+    const depth = (route) => (route.isNamed && chance(route) ? chance(route) : 2);
+    for (const route of [...routes].sort((a, b) => depth(b) - depth(a))) {
+      const road = this.ground.insertBefore(this.roads.get(route), this.ground.lastChild);
+      road.style.strokeWidth = 1.5 + 5 * chance(route);
+      road.style.opacity = chance(route) ? 0.9 : 0.4;
+    }
+    namedRoutes.forEach((route, i) => {
+      this.chances[i].textContent = figure(100 * (route.probability[cycle] ?? NaN), 0, "%");
+    });
+  }
+
+  showBand(route, progress_m) {
+    const [low_m, , high_m] = progress_m;
+    const [from_m, median_m, to_m] = progress_m.map((each) =>
+      pointAt(route.progress_m, route.points_m, each),
+    );
+    const isInside = (_, i) => low_m < route.progress_m[i] && route.progress_m[i] < high_m;
+    const stretch_m = [from_m, ...route.points_m.filter(isInside), to_m];
+    this.path(this.moving, stretch_m, `line swath ${route.colour}`, "forecast");
+    this.symbol("median forecast", median_m, [`hollow ${route.colour}`, "dot"]);
+  }
+
+  showPlan({ rendezvous_m, abort_m, target_m }) {
+    const branches = { "abort branch": abort_m, "rendezvous branch": rendezvous_m };
+    for (const [name, points_m] of Object.entries(branches)) {
+      if (points_m.length) this.path(this.moving, points_m, LOOKS[name][0], name);
+    }
+    this.symbol("planned rendezvous", target_m);
+    this.symbol("point of no return", rendezvous_m[1] ?? abort_m[1]);
+  }
+}
+
+const bearing = (from, to) => (Math.atan2(to[0] - from[0], to[1] - from[1]) * 180) / Math.PI;
+
+/** Degrees from north of the last metre flown. */
+function headingAt(row) {
+  const here_m = trace.uas_m[row];
+  const isApart = (point_m, i) =>
+    i < row && isKnown(point_m) && Math.hypot(point_m[0] - here_m[0], point_m[1] - here_m[1]) > 1;
+  const earlier_m = isKnown(here_m) && trace.uas_m.findLast(isApart);
+  return earlier_m ? bearing(earlier_m, here_m) : 0;
+}
+
+/** The flight, its plans, and the car for as long as the aircraft was after it. */
+function scene() {
+  const chased_m = trace.car_m.filter((_, i) => trace.seeking[i] && trace.phase[i] !== "waiting");
+  return [
+    ...trace.uas_m,
+    ...(chased_m.length ? chased_m : trace.car_m),
+    ...cycles.beliefs.flatMap((belief) => [...belief.rendezvous_m, ...belief.abort_m]),
+    scenery.landing_site_m,
+  ];
+}
+
+function everything() {
+  const roads_m = routes.flatMap((route) => route.points_m);
+  return [...scene(), ...trace.car_m, ...roads_m, ...scenery.fence_m, ...scenery.abort_sites_m];
+}
