@@ -18,7 +18,7 @@ from rendezvous_planner.files.messages.factory import Message
 from rendezvous_planner.files.messages.topics import Topic
 from rendezvous_planner.nodes.endpoints import create_subscription
 from rendezvous_planner.nodes.factory import interface
-from rendezvous_planner.nodes.runner import NodeFailedError
+from rendezvous_planner.nodes.runner import NO_ROS_LOG_FILE, NodeFailedError
 
 _POLL_S = 0.05
 _EVERY_MESSAGE = 200  # a queue deep enough to lose nothing while this process is busy
@@ -41,7 +41,9 @@ class Client:
         self._services: dict[str, Any] = {}
         with _applied(environment):
             rclpy.init(
-                args=[], context=self.context, signal_handler_options=SignalHandlerOptions.NO
+                args=["--ros-args", NO_ROS_LOG_FILE],
+                context=self.context,
+                signal_handler_options=SignalHandlerOptions.NO,
             )
             self.node = Node(
                 f"client_{os.getpid()}",

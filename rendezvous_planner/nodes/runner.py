@@ -15,6 +15,8 @@ from typing import Any
 
 from rendezvous_planner.nodes.main import PARENT_VARIABLE
 
+NO_ROS_LOG_FILE = "--disable-external-lib-logs"  # or each run leaves files in ~/.ros/log
+
 _END_WITHIN_S = 5.0
 _LOG_TAIL_LINES = 12
 
@@ -56,6 +58,8 @@ class NodeProcesses:
         self._parameters, self._namespace = parameters, namespace
         self._environment = {**environment, PARENT_VARIABLE: str(os.getpid())}
         self._log_folder = log_folder
+        if log_folder:
+            log_folder.mkdir(parents=True, exist_ok=True)
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
 
     def __enter__(self) -> NodeProcesses:
@@ -68,6 +72,8 @@ class NodeProcesses:
         """Starts or restarts each, with `parameters` on top of the shared ones."""
         self.end(*(name for name in executables if name in self.processes))
         arguments = ros_arguments({**self._parameters, **(parameters or {})}, self._namespace)
+        if self._log_folder:
+            arguments.append(NO_ROS_LOG_FILE)
         for name in executables:
             path = self._log_path(name)
             with path.open("ab") if path else nullcontext(sys.__stderr__) as log:

@@ -40,9 +40,8 @@ def short_mission(tmp_path_factory):
 
 
 @pytest.fixture
-def graph(short_mission, tmp_path, monkeypatch):
+def graph(short_mission, tmp_path):
     from support.ros_graph import open_graph
 
-    monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
     with open_graph(short_mission, tmp_path) as opened:
         yield opened

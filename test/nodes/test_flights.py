@@ -20,7 +20,7 @@ SUCCEEDED, CANCELED, ABORTED = 4, 5, 6  # of action_msgs/GoalStatus
 def test_four_processes_deliver(short_mission, tmp_path):
     progress, fixes = [], []
     record = fly_through_nodes(
-        NodeFlight(short_mission, {"uas.energy_j": 50000}, speedup=50, log_folder=tmp_path),
+        NodeFlight(short_mission, {"uas.energy_j": 50000}, speedup=50, log_folder=tmp_path / "new"),
         progress.append,
         lambda client, _: client.listen(topics.FIX, fixes.append),
     )
@@ -32,7 +32,7 @@ def test_four_processes_deliver(short_mission, tmp_path):
     assert len(record.cycles) >= int(last.time_s)
     assert len(fixes) > 4 * last.time_s
     assert progress[-1].phase is Phase.LANDED
-    logs = {path.stem: path.read_text() for path in tmp_path.glob("*.log")}
+    logs = {path.stem: path.read_text() for path in tmp_path.glob("new/*.log")}
     assert sorted(logs) == ["driver_model", "planner", "sampler", "supervisor"]
     assert "delivered" in logs["supervisor"]
     assert not any("Traceback" in text for text in logs.values())
