@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from rendezvous_planner.report.clock import Clock
 from rendezvous_planner.report.packing import kilojoules, packed
 from rendezvous_planner.report.page import write_page
@@ -15,6 +17,7 @@ from rendezvous_planner.sim.record import FlightRecord
 from rendezvous_planner.world.mission import Mission
 
 
+@np.errstate(invalid="ignore")  # what is not finite ends up shown as unknown
 def write_flight_report(
     path: Path, mission: Mission, record: FlightRecord, *, notes: Sequence[str] = ()
 ) -> None:

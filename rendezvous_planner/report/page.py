@@ -6,7 +6,6 @@ from importlib.resources import files
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
 
 from rendezvous_planner import __version__
 from rendezvous_planner.report import wording
@@ -41,6 +40,6 @@ def _environment() -> Environment:
     return environment
 
 
-def _asset(name: str) -> Markup:
+def _asset(name: str) -> str:
     """A script or style sheet of our own, to be set into the page as it is."""
-    return Markup((files(_PACKAGE) / "assets" / name).read_text(encoding="utf-8"))
+    return (files(_PACKAGE) / "assets" / name).read_text(encoding="utf-8")

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rendezvous_planner.driver.data import Deviation
+from rendezvous_planner.driver.data import Deviation, RouteForecast
 from rendezvous_planner.planning.data import Branch, Candidate
 from rendezvous_planner.planning.states import SEEKING, Phase
 from rendezvous_planner.report.clock import Clock
@@ -24,19 +24,18 @@ _MOST_ROUTE_CYCLES = 60_000  # cycles times routes
 _MOST_BANDS = 6  # the likeliest routes of each cycle have their forecast drawn
 _MOST_SPEEDS = 24
 _BAND_LEVELS = (0.05, 0.5, 0.95)
+_STALE_S = 5.0  # forecasting may stop on the way home, and the last forecast then only repeats
 _AHEAD_S = 30.0  # of the forecast that is drawn when no rendezvous is in sight
 
 
 def trace_columns(record: FlightRecord, clock: Clock) -> dict[str, Any]:
     rows = [record.trace[i] for i in _thinned([row.phase for row in record.trace], _MOST_ROWS)]
     uas_m, car_m = np.array([row.uas_m for row in rows]), np.array([row.car_m for row in rows])
-    with np.errstate(invalid="ignore"):
-        distance_m = lengths(car_m - uas_m)
     return {
         "time_s": packed([row.time_s - clock.trace_zero_s for row in rows], 2),
         "uas_m": packed(uas_m),
         "car_m": packed(car_m),
-        "distance_m": packed(distance_m),
+        "distance_m": packed(lengths(car_m - uas_m)),
         "energy_kj": kilojoules([row.energy_j for row in rows]),
         "phase": [row.phase.label for row in rows],
         "seeking": [int(row.phase in SEEKING) for row in rows],
@@ -77,17 +76,23 @@ def _thinned(phases: Sequence[Phase], most: int) -> list[int]:
 def _route_columns(cycles: Sequence[Cycle], numbers: dict[str, int]) -> dict[str, Any]:
     probability, risk_j = np.full((2, len(numbers), len(cycles)), math.nan)
     for column, cycle in enumerate(cycles):
-        if cycle.forecast.routes:
+        forecasts = _forecasts(cycle, numbers)
+        if forecasts:
             probability[:, column] = 0.0
-        for forecast in cycle.forecast.routes:
-            if forecast.route in numbers:
-                probability[numbers[forecast.route], column] = forecast.probability
+        for forecast in forecasts:
+            probability[numbers[forecast.route], column] = forecast.probability
         # The first status on the way home holds the last assessment; later ones only repeat it.
         if cycles[max(column - 1, 0)].status.phase in SEEKING:
             for risk in cycle.status.risk.routes:
                 if risk.route in numbers:
                     risk_j[numbers[risk.route], column] = risk.risk_j
     return {"probability": packed(probability, 3), "risk_kj": kilojoules(risk_j)}
+
+
+def _forecasts(cycle: Cycle, numbers: dict[str, int]) -> list[RouteForecast]:
+    if cycle.status.time_s - cycle.forecast.issued_s > _STALE_S:
+        return []
+    return [each for each in cycle.forecast.routes if each.route in numbers]
 
 
 def _belief(cycle: Cycle, numbers: dict[str, int]) -> dict[str, Any]:
@@ -106,8 +111,9 @@ def _belief(cycle: Cycle, numbers: dict[str, int]) -> dict[str, Any]:
 
 def _target(cycle: Cycle) -> Candidate | None:
     target, status = cycle.candidates.target, cycle.status
-    wanted = target and target.reachable and status.phase in SEEKING
-    return target if wanted and target and status.time_s <= target.time_s < math.inf else None
+    if not (target and target.reachable and status.phase in SEEKING):
+        return None
+    return target if status.time_s <= target.time_s < math.inf else None
 
 
 def _waypoints_m(branch: Branch) -> Any:
@@ -116,8 +122,7 @@ def _waypoints_m(branch: Branch) -> Any:
 
 def _bands(cycle: Cycle, time_s: float, numbers: dict[str, int]) -> list[dict[str, Any]]:
     forecast = cycle.forecast
-    known = (each for each in forecast.routes if each.route in numbers and each.progress_m.size)
-    likeliest = sorted(known, key=lambda each: -each.probability)[:_MOST_BANDS]
+    likeliest = sorted(_forecasts(cycle, numbers), key=lambda each: -each.probability)[:_MOST_BANDS]
     horizon_s = time_s - forecast.issued_s
     progress_m = [
         [np.interp(horizon_s, forecast.horizons_s, each.quantile_m(at)) for at in _BAND_LEVELS]

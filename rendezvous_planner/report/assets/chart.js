@@ -39,8 +39,9 @@ class Chart {
     this.figure.querySelector(".legend").replaceChildren();
     const { width, height } = this.svg.getBoundingClientRect();
     this.x = new Axis(x, MARGIN.left, width - MARGIN.right, 55);
-    this.y = new Axis({ padding: 0.06, ...y }, height - MARGIN.bottom, MARGIN.top, 17);
+    this.y = new Axis({ padding: 0.06, ...y }, height - MARGIN.bottom, MARGIN.top, Math.max(height / 10, 17));
     this.toPixels = ([across, up]) => [this.x.toPixel(across), this.y.toPixel(up)];
+    this.headingsEnd = 0;
     this.drawGrid(width);
     this.marks = draw(this.svg, "g");
   }
@@ -83,13 +84,14 @@ class Chart {
     }
   }
 
-  /** Text above the plot, at `x`. It is left out where it would run into the one before. */
+  /** Text above the plot, at `x`. It gives way to the one before, or is left out. */
   heading(x, text) {
     const label = draw(this.marks, "text", { y: MARGIN.top - 5 }, text);
     const width = label.getComputedTextLength();
-    const left = clamp(this.x.toPixel(x) - width / 2, 0, this.x.to + MARGIN.right - width);
-    if (left < this.headingsEnd) return label.remove();
+    const [pixel, last] = [this.x.toPixel(x), this.x.to + MARGIN.right - width];
+    const left = Math.max(Math.min(pixel - width / 2, last), this.headingsEnd);
+    if (left > Math.min(pixel + 6, last)) return label.remove();
     label.setAttribute("x", left);
-    this.headingsEnd = left + width + 4;
+    this.headingsEnd = left + width + 6;
   }
 }

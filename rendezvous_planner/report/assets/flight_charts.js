@@ -5,7 +5,7 @@ const BAND_SIGMAS = 1.645; // 90% of a Gaussian
 /** Values against time, with the flight's events, a cursor, and readings in the legend. */
 class TimeChart extends Chart {
   constructor(id, y, decimals) {
-    super(id, { values: [0, DATA.duration_s], unit: " s" }, y);
+    super(id, { values: [0, DATA.duration_s || 1], unit: " s" }, y);
     Object.assign(this, { decimals, readings: [] });
     for (const event of events) this.upright(event.time_s, "thin dotted muted");
     const d = `M0,${this.y.from}V${this.y.to}`;
@@ -17,7 +17,10 @@ class TimeChart extends Chart {
   series(source, values, style, label) {
     const inside = source.time_s.map((each) => clamp(each, this.x.low, this.x.high));
     const element = this.line(inside, values, style, label);
-    if (element) this.readings.push({ element, values, key: source === trace ? "row" : "cycle" });
+    if (!element) return;
+    const widest = Math.max(...extent(values).map((each) => this.reading(each).length));
+    element.style.minWidth = `${widest}ch`;
+    this.readings.push({ element, values, key: source === trace ? "row" : "cycle" });
   }
 
   routeSeries(valuesOf) {

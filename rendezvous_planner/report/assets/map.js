@@ -1,14 +1,15 @@
 // The map, with north up: the scenery is drawn once, and the rest anew for each moment.
 
-const MAP_PADDING = 48;
+const MAP_PADDING = 56;
 const LEAST_SPAN_M = 100;
 
 // What each thing looks like: its style, and its symbol.
 const LOOKS = {
   aircraft: ["solid blue", "aircraft"],
+  "its whole flight": ["line dotted blue", "stroke"],
   car: ["solid ink", "disc"],
   "rendezvous branch": ["line dashed green", "stroke"],
-  "abort branch": ["line dashed amber", "stroke"],
+  "abort branch": ["line wide amber", "stroke"],
   "point of no return": ["solid red", "diamond"],
   "planned rendezvous": ["line green", "cross"],
   "landing site": ["hollow green", "pad"],
@@ -82,7 +83,7 @@ class FlightMap {
         this.path(this.ground, route.points_m, `line ${route.colour}`, route.name),
       ]),
     );
-    this.path(this.ground, trace.uas_m, "line dotted blue").style.opacity = 0.55;
+    this.path(this.ground, trace.uas_m, LOOKS["its whole flight"][0]).style.opacity = 0.55;
   }
 
   drawScaleBar() {
@@ -175,6 +176,7 @@ function scene() {
     ...trace.uas_m,
     ...(chased_m.length ? chased_m : trace.car_m),
     ...cycles.beliefs.flatMap((belief) => [...belief.rendezvous_m, ...belief.abort_m]),
+    ...cycles.beliefs.filter((belief) => belief.abort_m.length).map((belief) => belief.target_m),
     scenery.landing_site_m,
   ];
 }
