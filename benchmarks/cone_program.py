@@ -40,11 +40,13 @@ def solve_cone_program(limits: Limits, problem: Problem) -> ConeAnswer:
         (limits.empty, fixed(problem.landing_site_m - problem.rendezvous_m), t3),
         (limits.loaded, fixed(problem.abort_site_m) - pnr, t4),
     ]
-    cones, energies_j = [], []
+    cones, energies_j, ceilings = [], [], []
     for (power, ground, time), q in zip(legs, bounds, strict=True):
         air = ground - np.outer(power.wind_mps * _SECONDS / _METRES, time)
         reach = power.max_speed_mps * _SECONDS / _METRES * time
         cones += [[reach, *ground], [reach, *air], [q + time, *(2 * air), q - time]]
+        # Implied by the speed limit; without it, q is unbounded when there is no drag.
+        ceilings.append(2 * power.max_speed_mps * _SECONDS / _METRES * reach - q)
         energies_j.append(power.hover_w * _SECONDS * time + power.drag * _METRES**2 / _SECONDS * q)
 
     cones.append([problem.approach_speed_mps * _SECONDS / _METRES * t2, *legs[1][1]])
@@ -55,6 +57,7 @@ def solve_cone_program(limits: Limits, problem: Problem) -> ConeAnswer:
         (problem.abort_budget_j * one - energies_j[0] - energies_j[3]) / unit_j,
         t2 - limits.dwell_s / _SECONDS * one,
         *(time - SHORTEST_LEG_S / _SECONDS * one for time in (t1, t3, t4)),
+        *ceilings,
     ]
     if limits.fence:
         not_negative += list(fixed(limits.fence.offset_m) - limits.fence.outward @ pnr)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 import typer
@@ -42,21 +43,29 @@ class FlightProgress:
 
 
 def finish_flight(
-    mission: Mission, record: FlightRecord, folder: Path, as_json: bool, **more: object
+    mission: Mission,
+    record: FlightRecord,
+    folder: Path,
+    as_json: bool,
+    notes: Sequence[str] = (),
+    **more: object,
 ) -> None:
     """Write and print the results, with `more` added to the summary. Exits with 1 unless safe."""
     from rendezvous_planner.report.flight import write_flight_report
 
     summary = {**record.summary(), **more}
-    results.write_summary(folder, summary)
-    results.write_trace(folder / results.TRACE, record.trace)
-    write_flight_report(folder / results.REPORT, mission, record)
     if as_json:
         print(results.summary_text(summary))
     else:
         left_j, reserve_j = record.trace[-1].energy_j, mission.settings.uas.reserve_j
         print(f"Outcome: {record.outcome.label}. {record.reason.explanation}")
         print(f"Energy:  {left_j / 1000:.1f} kJ left; the reserve is {reserve_j / 1000:.1f} kJ")
+        print(*notes, sep="\n", end="\n" * bool(notes))
+    # After the outcome has been told, which a full disk must not prevent.
+    results.write_summary(folder, summary)
+    results.write_trace(folder / results.TRACE, record.trace)
+    write_flight_report(folder / results.REPORT, mission, record, notes=notes)
+    if not as_json:
         print(f"Report:  {folder / results.REPORT}")
     if record.outcome not in _SAFE_ENDS:
         raise typer.Exit(1)

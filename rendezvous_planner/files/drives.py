@@ -28,6 +28,7 @@ def load_drive(path: str | PathLike[str], mission: Mission) -> Track:
     stray = _why_stray(recorded, mission.settings, mission.frame, mission.routes)
     if stray:
         raise InputError(path, stray)
+    _pass_on_warnings([recorded])
     return recorded.to_local(mission.frame)
 
 
@@ -45,19 +46,27 @@ def load_history(
     folder: Path, settings: MissionSettings, frame: LocalFrame, routes: tuple[Route, ...]
 ) -> tuple[Track, ...]:
     """The earlier drives that touch a route. The others are passed over, with a warning."""
-    drives, strays = [], []
+    used, strays = [], []
     for path in track_paths(folder):
         recorded = read_track(path, settings.tracks)
         stray = _why_stray(recorded, settings, frame, routes)
         if stray:
             strays.append(f"{path.name} {stray}")
         else:
-            drives.append(recorded.to_local(frame))
-    if not drives:
+            used.append(recorded)
+    if not used:
         raise InputError(folder, f"no earlier drive touches a route: {strays[0]}")
     if strays:
         _log.warning("%s: passed over %d drive(s); %s", folder, len(strays), strays[0])
-    return tuple(drives)
+    _pass_on_warnings(used)
+    return tuple(recorded.to_local(frame) for recorded in used)
+
+
+def _pass_on_warnings(tracks: list[GeoTrack]) -> None:
+    notes = [f"{each.name}: {warning}" for each in tracks for warning in each.warnings]
+    if notes:
+        more = f" (and {len(notes) - 1} more; `track` shows them)" if len(notes) > 1 else ""
+        _log.warning("%s%s", notes[0], more)
 
 
 def _why_stray(

@@ -77,14 +77,16 @@ class CarWatch:
         self._settings = settings
         self._silent = Stopwatch()
         self._astray = Stopwatch()
+        self._first_trouble = Reason.NONE
 
     def reason_to_give_up(self, seen: Observation) -> Reason:
         trouble = car_trouble(seen)
         is_astray = trouble in (Reason.CAR_OFF_ROUTE, Reason.CAR_TURNED_ROUND, Reason.CAR_ARRIVED)
         silent_s = self._silent.update(seen.time_s, trouble is Reason.CAR_SILENT)
         astray_s = self._astray.update(seen.time_s, is_astray)
-        too_long = (
-            silent_s > max(self._settings.silence_patience_s - _SILENT_AFTER_S, 0.0)
-            or astray_s > self._settings.detour_patience_s
-        )
+        if astray_s == 0:  # a driver who turns round soon leaves the routes too: name the cause
+            self._first_trouble = trouble
+        if astray_s > self._settings.detour_patience_s:
+            return self._first_trouble
+        too_long = silent_s > max(self._settings.silence_patience_s - _SILENT_AFTER_S, 0.0)
         return trouble if too_long else Reason.NONE

@@ -19,7 +19,7 @@ def receive(track: Track, mission: Mission, rng: np.random.Generator) -> list[Fi
     lat_deg, lon_deg = mission.frame.to_geodetic(position_m)
     heard = np.ones(count, dtype=bool)
     if rng.random() < settings.outage_chance:
-        silent_from_s = rng.uniform(0, track.duration_s)
+        silent_from_s = rng.uniform(0, max(track.duration_s - settings.outage_s, 0.0))
         heard = (times_s <= silent_from_s) | (times_s >= silent_from_s + settings.outage_s)
     variance_m2 = settings.position_noise_m**2
     return [
