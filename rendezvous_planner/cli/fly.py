@@ -43,11 +43,14 @@ def run(
     """Arm a PX4 aircraft and fly the mission. Ctrl-C aborts to a site."""
     from rendezvous_planner.cli.common import FlightProgress, finish_flight
     from rendezvous_planner.files import results
+    from rendezvous_planner.files.bags.briefing import Briefing
+    from rendezvous_planner.files.bags.recorder import Recorder
     from rendezvous_planner.files.drives import load_drive
     from rendezvous_planner.files.mission import load_mission
     from rendezvous_planner.nodes.domain import require_ros
     from rendezvous_planner.nodes.px4.flight import Px4Flight, fly_on_px4
     from rendezvous_planner.nodes.px4.ports import open_port
+    from rendezvous_planner.nodes.recording import recording_listener
 
     overrides = overrides_from(settings, read)
     mission = load_mission(source, overrides)
@@ -62,7 +65,10 @@ def run(
             progress(status)
 
     flight = Px4Flight(mission, source, overrides, autopilot, drive, folder / results.LOGS)
-    finish_flight(mission, fly_on_px4(flight, _say, show), folder, as_json)
+    briefing = Briefing.of(mission, source, overrides, flight.drive_name, seed=0)
+    with Recorder(folder / results.BAG, mission, briefing) as recorder:
+        record = fly_on_px4(flight, _say, show, recording_listener(recorder))
+    finish_flight(mission, record, folder, as_json)
 
 
 def _say(text: str) -> None:

@@ -31,21 +31,34 @@ def run(
     """Fly one simulated mission, and write its summary, trace, bag and report."""
     from rendezvous_planner.cli.common import FlightProgress, finish_flight
     from rendezvous_planner.files import results
+    from rendezvous_planner.files.bags.briefing import Briefing
+    from rendezvous_planner.files.bags.recorder import Recorder
     from rendezvous_planner.files.drives import load_drive
     from rendezvous_planner.files.mission import load_mission
     from rendezvous_planner.nodes.domain import require_ros
+    from rendezvous_planner.nodes.recording import recording_listener
     from rendezvous_planner.nodes.simulation import NodeFlight, fly_through_nodes
+    from rendezvous_planner.sim.autonomy import Inputs
+    from rendezvous_planner.sim.drivers import simulated_drive
     from rendezvous_planner.sim.flight import Scenario, fly
+    from rendezvous_planner.sim.record import Cycle
 
     overrides = overrides_from(settings, read)
     mission = load_mission(source, overrides)
-    track = load_drive(drive, mission) if drive else None
+    track = load_drive(drive, mission) if drive else simulated_drive(mission, seed)
     if ros:
         require_ros("--ros")
     folder, progress = results.results_folder(out, mission.name), FlightProgress()
-    if ros:
-        flight = NodeFlight(source, overrides, drive, seed, log_folder=folder / results.LOGS)
-        record = fly_through_nodes(flight, progress)
-    else:
-        record = fly(Scenario.of(mission, track, seed), lambda _, cycle: progress(cycle.status))
+    briefing = Briefing.of(mission, source, overrides, track.name, seed)
+    with Recorder(folder / results.BAG, mission, briefing) as recorder:
+
+        def on_tick(inputs: Inputs, cycle: Cycle) -> None:
+            recorder.add_tick(inputs, cycle)
+            progress(cycle.status)
+
+        if ros:
+            flight = NodeFlight(source, overrides, drive, seed, log_folder=folder / results.LOGS)
+            record = fly_through_nodes(flight, progress, recording_listener(recorder))
+        else:
+            record = fly(Scenario.of(mission, track, seed), on_tick)
     finish_flight(mission, record, folder, as_json)

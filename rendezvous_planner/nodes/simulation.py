@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 
 _STALL_S = 120.0  # of real time without a tick; a slow board takes this long to start the nodes
 
-# Called once before anything is published, with the client to subscribe on and the ROS time.
-Listener = Callable[["Client", Callable[[], float]], None]
+# Entered before anything is published, with the client to subscribe on and the ROS time.
+Listener = Callable[["Client", Callable[[], float]], AbstractContextManager[None]]
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def fly_through_nodes(
         client.executor.add_node(simulator)
         cycles = CycleListener(client, on_progress)
         if listener:
-            listener(client, lambda: simulator.world.time_s)
+            stack.enter_context(listener(client, lambda: simulator.world.time_s))
         stack.enter_context(nodes).start(*flight_executables(one_process=flight.one_process))
         status = _fly(client, simulator)
         outcome, reason = simulator.world.verdict(status)

@@ -49,6 +49,11 @@ class Px4Flight:
     def has_simulated_car(self) -> bool:
         return self.drive is not None or self.mission.settings.autopilot.simulated_car
 
+    @property
+    def drive_name(self) -> str:
+        car = "simulated" if self.has_simulated_car else "live"
+        return self.drive.stem if self.drive else car
+
     def parameters(self) -> dict[str, Any]:
         return {
             **self.overrides,
@@ -82,7 +87,7 @@ def fly_on_px4(
             raise NodeFailedError(_NOT_ALONE)  # `start` would launch its mission, not this one
         logbook = Logbook(client, flight.mission, say, on_progress)
         if listener:
-            listener(client, lambda: logbook.time_s)
+            stack.enter_context(listener(client, lambda: logbook.time_s))
         nodes = stack.enter_context(
             NodeProcesses(flight.parameters(), environment, flight.log_folder)
         )
@@ -90,8 +95,7 @@ def fly_on_px4(
         operator = _Operator(flight, client, nodes, logbook, signals, say)
         operator.start()
         operator.follow()
-        car = "simulated" if flight.has_simulated_car else "live"
-        return logbook.record(flight.drive.stem if flight.drive else car)
+        return logbook.record(flight.drive_name)
 
 
 @dataclass(frozen=True)
