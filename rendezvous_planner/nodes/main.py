@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -63,6 +64,7 @@ def _run(names: tuple[str, ...], signals: list[int]) -> None:
         for name in names:
             nodes.append(node_class(name)())
             executor.add_node(nodes[-1])
+        gc.freeze()  # or each full collection would walk every library's objects, in flight
         while not signals:
             executor.spin_once(_POLL_S)
     finally:
