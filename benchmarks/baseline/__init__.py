@@ -1,0 +1,1 @@
+"""The paper written the obvious way, to measure the product against."""

@@ -1,0 +1,92 @@
+"""The benchmark's answers and its output. No test here looks at how long anything took."""
+
+import json
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks import __main__ as command
+from benchmarks import control, cycle, suite
+from benchmarks.baseline import forecast
+from benchmarks.pages import update_page
+from benchmarks.timing import Check
+from rendezvous_planner.errors import InputError
+from rendezvous_planner.files.mission import load_mission
+from rendezvous_planner.nodes.domain import require_ros
+from rendezvous_planner.planning.control_problem import Limits
+from rendezvous_planner.planning.solver import Solver
+
+
+def test_a_quick_run_agrees_and_writes_its_json(tmp_path, pytestconfig):
+    ended = subprocess.run(
+        [sys.executable, "-m", "benchmarks", "--quick", "--no-nodes", "--out", tmp_path],
+        cwd=pytestconfig.rootpath,
+        capture_output=True,
+        text=True,
+    )
+    assert ended.returncode == 0, ended.stdout + ended.stderr
+    written = json.loads((tmp_path / "bench.json").read_text())
+    assert written["agrees"]
+    assert written["speedup"].keys() == {"gp", "ocp", "cycle"}
+    assert all(isinstance(each, float) for each in written["speedup"].values())
+    assert written["control"]["clarabel"]["calls"] == suite.QUICK.timed_problems
+    assert len(written["growth"]) == 7
+    assert "| Whole cycle" in ended.stdout
+
+
+@pytest.mark.ros
+def test_the_running_nodes_answer_each_fix(tmp_path, monkeypatch):
+    try:
+        require_ros("this test")
+    except InputError as error:
+        pytest.skip(str(error))
+    monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
+    load = suite.measure_nodes(one_process=True, replan_period_s=0.0, fixes=5)
+    assert load.processes == 1
+    assert load.delay.calls >= 5
+    assert 0 < load.pss_mb <= load.rss_mb
+
+
+def test_a_solver_that_gives_up_is_caught(monkeypatch):
+    monkeypatch.setattr(Solver, "solve", lambda *_: None)
+    checks = control.check_against_cone_program(Limits.of(load_mission("paper")), 10)
+    assert not any(each.agrees for each in checks)
+
+
+def test_a_baseline_with_another_model_is_caught(monkeypatch):
+    monkeypatch.setattr(forecast, "KERNEL", replace(forecast.KERNEL, noise_mps=30.0))
+    _, checks = cycle.race_cycles(load_mission("paper"), flights=1, until_s=6.0)
+    assert not any(each.agrees for each in checks if each.what.startswith("Forecast"))
+
+
+def test_disagreement_fails_the_run_and_leaves_the_manual_alone(tmp_path, monkeypatch):
+    monkeypatch.setattr(command, "run", lambda *_, **__: None)
+    monkeypatch.setattr(command, "as_blocks", lambda _: {"speed": "wrong"})
+    monkeypatch.setattr(command, "as_json", lambda _: {"agrees": False})
+    monkeypatch.setattr(command, "_PAGE", tmp_path / "never_opened.md")
+    monkeypatch.setattr(sys, "argv", ["benchmarks", "--docs", "--out", str(tmp_path)])
+    assert command.main() == 1
+
+
+def test_nan_is_no_agreement():
+    assert not Check("anything", np.nan, 1.0).agrees
+
+
+def test_the_quadrature_is_exact_up_to_degree_31():
+    degrees = np.arange(32)
+    exact = np.where(degrees % 2, 0.0, 2 / (degrees + 1))
+    assert forecast.NODES ** degrees[:, None] @ forecast.WEIGHTS == pytest.approx(exact, abs=1e-13)
+
+
+def test_updating_a_page_replaces_only_the_named_block(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("a\n<!-- one -->\nold\n<!-- end -->\nb\n<!-- two -->\nkept\n<!-- end -->\n")
+    update_page(page, {"one": "new"})
+    assert page.read_text() == (
+        "a\n<!-- one -->\n\nnew\n\n<!-- end -->\nb\n<!-- two -->\nkept\n<!-- end -->\n"
+    )
+    with pytest.raises(ValueError, match="no place for three"):
+        update_page(page, {"three": "new"})
