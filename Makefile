@@ -10,7 +10,7 @@ PYTEST := $(IN_VENV) PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 pytest
 INSTALLED := .venv/installed-$(or $(ROS_DISTRO),wheels)
 BUILT := .venv/built
 
-.PHONY: demo test test-sitl lint bench setup clean
+.PHONY: demo test test-sitl lint bench paper setup clean
 .NOTPARALLEL:
 
 demo: setup
@@ -27,6 +27,9 @@ lint: setup
 
 bench: setup
 	@$(IN_VENV) python -m benchmarks
+
+paper: setup
+	@$(IN_VENV) python -m benchmarks.paper
 
 setup: $(BUILT)
 
