@@ -68,7 +68,7 @@ def _text(mission: Mission, answer: Preflight) -> str:
     history = "a speed by time" if mission.timed_history else "the speed limits"
     if mission.earlier_drives:
         history = f"{len(mission.earlier_drives)} earlier drives"
-    width = max(len(each.name) for each in (*answer.routes, *answer.abort_sites))
+    width = max(len(answer.abort_sites[-1].name), *(len(route.name) for route in answer.routes))
     lines = [
         f"{mission.name} is valid. The forecast starts from {history}.",
         f"Battery {_kj(uas.energy_j)}, reserve {_kj(uas.reserve_j)}, κ {_kj(risk.kappa_j)}. "

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import io
 import logging
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
@@ -32,13 +32,13 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
     )
     for name in _COMMANDS:
-        module = f"{__package__}.{name.replace('-', '_')}"
-        if find_spec(module):
-            app.command(name)(import_module(module).run)
+        app.command(name)(import_module(f"{__package__}.{name.replace('-', '_')}").run)
     return app
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a narrow locale has no κ, nor every name
+        sys.stdout.reconfigure(errors="backslashreplace")
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
     try:
         build_app()()

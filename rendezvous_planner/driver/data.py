@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 
 import numpy as np
 
@@ -61,11 +62,17 @@ class RouteForecast:
 
     def quantile_m(self, level: float) -> Array:
         """Progress at each horizon, for any level; linear between those held."""
-        place = float(np.interp(level, LEVELS, np.arange(len(LEVELS))))
-        below = min(int(place), len(LEVELS) - 2)
+        below, share = _between_levels(level)
         lower_m: Array = self.progress_m[below]
         upper_m: Array = self.progress_m[below + 1]
-        return lower_m + (place - below) * (upper_m - lower_m)
+        return lower_m + share * (upper_m - lower_m)
+
+
+@lru_cache(maxsize=64)
+def _between_levels(level: float) -> tuple[int, float]:
+    place = float(np.interp(level, LEVELS, np.arange(len(LEVELS))))
+    below = min(int(place), len(LEVELS) - 2)
+    return below, place - below
 
 
 @dataclass(frozen=True, eq=False)

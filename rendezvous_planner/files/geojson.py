@@ -49,7 +49,8 @@ def read_routes(path: Path) -> tuple[RouteSettings, ...]:
 
 
 def _parse(path: Path) -> dict[str, Any]:
-    text = read_text(path, max_bytes=MAX_BYTES)
+    # GeoJSON is Unicode, and guessing at a code page would garble the routes' names.
+    text = read_text(path, max_bytes=MAX_BYTES, encoding="utf-8")
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -35,6 +36,8 @@ class Layout:
     def routes(self, declared: Sequence[RouteSettings]) -> tuple[Route, ...]:
         names = [route.name for route in declared]
         for index, name in enumerate(names):
+            if any(unicodedata.category(each) in ("Cc", "Cs") for each in name):
+                raise MisplacedError(["routes", index, "name"], f"{name!r} has a control character")
             if name in names[:index]:
                 raise MisplacedError(["routes", index, "name"], f"two routes are named '{name}'")
         return tuple(self._route(each, ["routes", index]) for index, each in enumerate(declared))

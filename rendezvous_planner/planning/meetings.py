@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +26,7 @@ class Meetings:
 
     position_m: Array
     velocity_mps: Array
+    band_m: Array  # other positions that the car may have then, on the second axis
     end_m: Array  # where the hold ends
     end_velocity_mps: Array
     hold_j: Array  # modelled, like every energy here
@@ -46,36 +48,34 @@ class Pricing:
         # The aircraft trails a turning car, so it can follow with only part of its acceleration.
         self._sharpest_turn_mps = self._slip_mps + self._uas.max_accel_mps2 * self._hold_s / 4
 
-    def on_routes(self, forecast: Forecast, progress_m: Array) -> tuple[Array, Array]:
-        """Positions and directions, from progress along each route on the first axis."""
-        parts = np.empty((4, *progress_m.shape))
-        for index, each in enumerate(forecast.routes):
-            route, along_m = self._mission.route(each.route), progress_m[index]
-            segment, lane_m = route.segment_at(along_m), self._lane_m(forecast, each)
-            for axis in (0, 1):
-                corners_m = route.points_m[:, axis] + lane_m[axis]
-                parts[axis, index] = np.interp(along_m, route.corners_m, corners_m)
-                parts[axis + 2, index] = route.directions[:, axis].take(segment)
-        return paired(parts[0], parts[1]), paired(parts[2], parts[3])
-
-    def meetings(self, forecast: Forecast, progress_m: Array, speed_mps: Array) -> Meetings:
+    def meetings(
+        self, forecast: Forecast, progress_m: Array, speed_mps: Array, band_m: Sequence[Array] = ()
+    ) -> Meetings:
+        """`band_m` is other progress that the car may have made by the same times."""
         power, empty = self._loaded.power, self._empty
-        stretch_m = np.stack((progress_m, progress_m + speed_mps * self._hold_s), axis=1)
-        ends_m, directions = self.on_routes(forecast, stretch_m)
+        stretch_m = np.stack((progress_m, progress_m + speed_mps * self._hold_s, *band_m), axis=1)
+        places_m, directions = self._on_routes(forecast, stretch_m)
+        ends_m = places_m[:, :2]
         velocity_mps, end_mps = (directions[:, end] * speed_mps[..., None] for end in (0, 1))
         home_j = empty.expected_j(empty.trip(ends_m[:, 1], end_mps, self._mission.landing_site_m))
 
-        routes = [self._mission.route(each.route) for each in forecast.routes]
+        last_m = [self._mission.route(each.route).length_m - 1.0 for each in forecast.routes]
         too_fast_mps = np.maximum(power.excess_speed_mps(velocity_mps) - self._slip_mps, 0.0)
         swerves = lengths(end_mps - velocity_mps) > self._sharpest_turn_mps
-        road_ends = ([route.length_m - 1.0 for route in routes] <= stretch_m[:, 1].T).T
+        road_ends = (last_m <= stretch_m[:, 1].T).T
         obstacle_s = (too_fast_mps + swerves + road_ends) * self._hold_s
         if self._mission.fence:
             clearance_m = self._mission.fence.clearance_m(ends_m).min(axis=1)
             obstacle_s += np.maximum(_FENCE_ROOM_M - clearance_m, 0.0) / power.max_speed_mps
-        hold_j = power.power_w(velocity_mps) * self._hold_s
         return Meetings(
-            ends_m[:, 0], velocity_mps, ends_m[:, 1], end_mps, hold_j, home_j, obstacle_s
+            position_m=ends_m[:, 0],
+            velocity_mps=velocity_mps,
+            band_m=places_m[:, 2:],
+            end_m=ends_m[:, 1],
+            end_velocity_mps=end_mps,
+            hold_j=power.power_w(velocity_mps) * self._hold_s,
+            home_j=home_j,
+            obstacle_s=obstacle_s,
         )
 
     def retreat_j(self, meetings: Meetings) -> Array:
@@ -109,6 +109,18 @@ class Pricing:
         cruise_w = power.power_w(mean_mps)
         matching_j = np.maximum(power.power_w(meetings.velocity_mps) - cruise_w, 0.0) * last_s / 2
         return cruise_w * flight_s + matching_j, late_s
+
+    def _on_routes(self, forecast: Forecast, progress_m: Array) -> tuple[Array, Array]:
+        """Positions and directions, from progress along each route on the first axis."""
+        parts = np.empty((4, *progress_m.shape))
+        for index, each in enumerate(forecast.routes):
+            route, along_m = self._mission.route(each.route), progress_m[index]
+            segment, lane_m = route.segment_at(along_m), self._lane_m(forecast, each)
+            for axis in (0, 1):
+                corners_m = route.points_m[:, axis] + lane_m[axis]
+                parts[axis, index] = np.interp(along_m, route.corners_m, corners_m)
+                parts[axis + 2, index] = route.directions[:, axis].take(segment)
+        return paired(parts[0], parts[1]), paired(parts[2], parts[3])
 
     def _lane_m(self, forecast: Forecast, on_route: RouteForecast) -> Array:
         """How far the car runs beside the route's line: lanes and receivers' errors persist."""

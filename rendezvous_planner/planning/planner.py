@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -28,6 +28,7 @@ from rendezvous_planner.world.vectors import Array, length, limited, split, vect
 
 _NO_BRANCH = Branch(np.zeros((0, 2)), np.zeros(0), math.nan)
 _CHASING = (Phase.OUTBOUND, Phase.APPROACH, Phase.HANDOVER)
+_SPEED_ROOM = 1.001  # keeps a problem that is flown flat out strictly feasible
 _DEAD_RECKONING_S = 3.0  # how long the car's last velocity is worth steering by
 
 
@@ -87,7 +88,7 @@ class Planner:
         if target is None:
             return _Course(Steering.HOLD, vector())
         if status.phase is Phase.OUTBOUND:
-            if self._cadence.is_due(time_s, candidates.issued_s):
+            if self._cadence.is_due(time_s, candidates.issued_s, target.route):
                 self._optimal = self._solve(time_s, target, uas, status)
             if self._optimal and time_s < self._optimal.pnr_time_s:
                 return self._optimal
@@ -121,7 +122,7 @@ class Planner:
         early_s = (target.time_s - time_s) * range_m / (range_m + target.downside_m + 1e-9)
         # Matching the car's velocity takes about half the dwell more than flying straight on.
         early_s -= self._settings.planner.dwell_s / 2
-        quickest_s = 1.001 * range_m / self._limits.loaded.top_speed_mps(direction)
+        quickest_s = _SPEED_ROOM * range_m / self._limits.loaded.top_speed_mps(direction)
         return max(float(early_s), float(quickest_s), 0.1)
 
     def _solve(
@@ -131,7 +132,8 @@ class Planner:
         solution = self._solver.solve(problem) if target.reachable else None
         if solution is None:
             return None
-        scale = status.energy.power_scale
+        # A branch costs all that may be spent, less what it leaves of its budget.
+        spendable_j, scale = self._spendable_j(status), status.energy.power_scale
         rendezvous_j, abort_j = branch_energies_j(self._limits, problem, solution)
         start = [uas.position_m, solution.pnr_m]
         pnr_s, meeting_s = time_s + solution.to_pnr_s, time_s + problem.rendezvous_s
@@ -142,12 +144,12 @@ class Planner:
             Branch(
                 np.array([*start, problem.rendezvous_m, problem.landing_site_m]),
                 np.array([time_s, pnr_s, meeting_s, meeting_s + solution.to_landing_s]),
-                scale * rendezvous_j + self._set_aside_j(time_s, target, problem, scale),
+                spendable_j - scale * (problem.rendezvous_budget_j - rendezvous_j),
             ),
             Branch(
                 np.array([*start, problem.abort_site_m]),
                 np.array([time_s, pnr_s, pnr_s + solution.to_abort_s]),
-                scale * abort_j,
+                spendable_j - scale * (problem.abort_budget_j - abort_j),
             ),
         )
 
@@ -162,23 +164,18 @@ class Planner:
         straight_home_j = float(loaded.power_w(direction * speed_mps) * home_m / speed_mps)
         allowed_s = self._time_allowed_s(time_s, target, uas)
         pace_mps = length(target.position_m - uas.position_m) / allowed_s
-        problem = Problem(
+        waiting_j = loaded.hover_w * max(target.time_s - time_s - allowed_s, 0.0)
+        for_legs_j = (self._spendable_j(status) - target.handover_j) / energy.power_scale
+        return Problem(
             start_m=uas.position_m,
             rendezvous_m=target.position_m,
             landing_site_m=self._mission.landing_site_m,
             abort_site_m=way.site_m,
             rendezvous_s=allowed_s,
-            approach_speed_mps=1.001 * pace_mps,
-            rendezvous_budget_j=0.0,
+            approach_speed_mps=_SPEED_ROOM * pace_mps,
+            rendezvous_budget_j=for_legs_j - waiting_j,
             abort_budget_j=straight_home_j + way.least_margin_j / energy.power_scale,
         )
-        spendable_j = energy.remaining_j - self._settings.uas.reserve_j
-        spendable_j -= self._set_aside_j(time_s, target, problem, energy.power_scale)
-        return replace(problem, rendezvous_budget_j=spendable_j / energy.power_scale)
 
-    def _set_aside_j(
-        self, time_s: float, target: Candidate, problem: Problem, scale: float
-    ) -> float:
-        """For the handover, and for waiting after an early arrival."""
-        waiting_s = max(target.time_s - time_s - problem.rendezvous_s, 0.0)
-        return target.handover_j + scale * self._limits.loaded.hover_w * waiting_s
+    def _spendable_j(self, status: MissionStatus) -> float:
+        return status.energy.remaining_j - self._settings.uas.reserve_j

@@ -89,7 +89,7 @@ class RiskModel:
         lost_j = -(self._uas.reserve_j + _LOST_CHASE_SHARE * self._uas.energy_j)
         worst_j = margins_j.min(axis=1, where=margins_j > -np.inf, initial=lost_j, keepdims=True)
         risks_j = -worst_share_mean(np.maximum(margins_j, worst_j), LEVEL_SHARES, self._risk.gamma)
-        return risks_j, (margins_j >= -self._risk.kappa_j) @ LEVEL_SHARES
+        return risks_j, np.where(margins_j >= -self._risk.kappa_j, LEVEL_SHARES, 0.0).sum(axis=1)
 
     def _futures(
         self, time_s: float, forecast: Forecast, energy: EnergyState, wait_s: float

@@ -9,7 +9,7 @@ import numpy as np
 from rendezvous_planner.driver.data import Forecast, RouteForecast
 from rendezvous_planner.planning.cadence import Cadence
 from rendezvous_planner.planning.data import Candidate, Candidates, EnergyState, Plan, UasState
-from rendezvous_planner.planning.meetings import Pricing
+from rendezvous_planner.planning.meetings import Meetings, Pricing
 from rendezvous_planner.planning.states import SEEKING
 from rendezvous_planner.planning.target import TargetChoice
 from rendezvous_planner.world.mission import Mission
@@ -59,7 +59,9 @@ class Sampler:
         self, time_s: float, forecast: Forecast, uas: UasState, plan: Plan | None
     ) -> Candidates:
         """One round of the search when one is due; otherwise the last, with the car's new state."""
-        if not self._cadence.is_due(time_s, forecast.issued_s) and self._last:
+        # Simulated time can stand still between two forecasts, so the time alone tells too little.
+        open_routes = [each.route for each in forecast.routes]
+        if not self._cadence.is_due(time_s, forecast.issued_s, open_routes) and self._last:
             return replace(self._last, time_s=time_s, car=forecast.car)
         settings = self._mission.settings
         energy = EnergyState(settings.uas.energy_j)
@@ -79,8 +81,8 @@ class Sampler:
         flight_s = np.array([self._draw(each.route, time_s, horizon_s) for each in forecast.routes])
         samples = self._price(forecast, uas, flight_s, time_s - forecast.issued_s)
         cost_j = samples.energy_j + _MISS_PENALTY * self._loaded.hover_w * samples.miss_s
-        elites = np.argsort(cost_j, axis=1)[:, : self._settings.elites]
-        elite_s = np.take_along_axis(flight_s, elites, axis=1)
+        elites = cost_j.argsort(axis=1)[:, : self._settings.elites]
+        elite_s = flight_s[np.arange(len(elites))[:, None], elites]
         means_s, variances_s2 = elite_s.mean(axis=1), elite_s.var(axis=1) + self._settings.lambda_s2
         found = []
         for index, each in enumerate(forecast.routes):
@@ -123,13 +125,12 @@ class Sampler:
                 for each, ahead_s in zip(forecast.routes, flight_s + age_s, strict=True)
             ]
         )
-        median_m, second_later_m = looked_up_m[:, 0], looked_up_m[:, 3]
-        meetings = self._pricing.meetings(forecast, median_m, second_later_m - median_m)
-        band_m, _ = self._pricing.on_routes(forecast, looked_up_m[:, :3])
+        median_m, *band_m, second_later_m = looked_up_m.swapaxes(0, 1)
+        meetings = self._pricing.meetings(forecast, median_m, second_later_m - median_m, band_m)
         outbound_j, late_s = self._pricing.outbound(uas, meetings, flight_s)
 
-        range_m, downside_m = _range_and_downside_m(band_m, uas.position_m)
-        home_m, home_downside_m = _range_and_downside_m(band_m, self._mission.landing_site_m)
+        range_m, downside_m = _range_and_downside_m(meetings, uas.position_m)
+        home_m, home_downside_m = _range_and_downside_m(meetings, self._mission.landing_site_m)
         downside_j = self._stretch_j(range_m, downside_m, flight_s)
         downside_j += home_downside_m * _cheapest_j_per_m(self._empty)
         legs_j = self._loaded.power_w((meetings.position_m - uas.position_m) / flight_s[..., None])
@@ -160,10 +161,10 @@ class Sampler:
         return np.maximum(longer_j - power.power_at_airspeed_w(range_m / flight_s) * flight_s, 0.0)
 
 
-def _range_and_downside_m(band_m: Array, point_m: Array) -> tuple[Array, Array]:
+def _range_and_downside_m(meetings: Meetings, point_m: Array) -> tuple[Array, Array]:
     """The range to the median car, and how much further the band's worse end is."""
-    ranges_m = lengths(band_m - point_m)
-    return ranges_m[:, 0], ranges_m.max(axis=1) - ranges_m[:, 0]
+    range_m = lengths(meetings.position_m - point_m)
+    return range_m, np.maximum(lengths(meetings.band_m - point_m).max(axis=1) - range_m, 0.0)
 
 
 def _cheapest_j_per_m(power: PowerModel) -> float:

@@ -36,7 +36,7 @@ class Supervisor:
         self._phase, self._phase_began_s = Phase.IDLE, math.nan
         self._outcome, self._reason = Outcome.PENDING, Reason.NONE
         self._loaded, self._committed, self._abort_requested = True, False, False
-        self._decision_time_s = self._decision_risk_j = math.nan
+        self._decision = (math.nan, math.nan)  # its time, and the risk then
         self._way = WayHome(mission.abort_sites_m[0], math.nan, math.nan)
         self._steps: dict[Phase, Callable[[Observation], None]] = {
             Phase.IDLE: self._idle,
@@ -164,11 +164,7 @@ class Supervisor:
         kappa_j = self._settings.risk.kappa_j
         risk_j = self._outlook.refresh_risk(seen).risk_j
         if risk_j <= kappa_j:
-            self._committed, self._decision_time_s, self._decision_risk_j = (
-                True,
-                seen.time_s,
-                risk_j,
-            )
+            self._committed, self._decision = True, (seen.time_s, risk_j)
             self._enter(Phase.APPROACH, seen)
         elif last_moment and self._has_no_hope():
             self._give_up(self._why_hopeless(seen), seen)
@@ -204,7 +200,7 @@ class Supervisor:
             return Reason.RELEASE_UNCONFIRMED
         astray = self._car_watch.reason_to_give_up(seen)
         hopeless = self._has_long_been_hopeless(seen)
-        if self._handover.is_steady:  # a car that is under the aircraft needs no forecast
+        if self._committed and self._handover.is_steady:  # a car right below needs no forecast
             return Reason.NONE
         return astray or (self._why_hopeless(seen) if hopeless else Reason.NONE)
 
@@ -232,10 +228,7 @@ class Supervisor:
             self._outcome = intended_outcome(loaded=self._loaded, committed=self._committed)
             self._reason = reason
             if not self._committed:
-                self._decision_time_s, self._decision_risk_j = (
-                    seen.time_s,
-                    self._outlook.risk.risk_j,
-                )
+                self._decision = (seen.time_s, self._outlook.risk.risk_j)
         self._enter(phase, seen)
 
     def _touch_down(self, seen: Observation) -> None:
@@ -252,10 +245,7 @@ class Supervisor:
         self._phase, self._phase_began_s = earlier.phase, seen.time_s
         self._outcome, self._reason = earlier.outcome, earlier.reason
         self._loaded, self._committed = earlier.loaded, earlier.committed
-        self._decision_time_s, self._decision_risk_j = (
-            earlier.decision_time_s,
-            earlier.decision_risk_j,
-        )
+        self._decision = (earlier.decision_time_s, earlier.decision_risk_j)
         self._way = WayHome(earlier.site_m, earlier.margin_j, math.nan)
         self._outlook.battery.resume(earlier.time_s, earlier.energy)
         if earlier.phase is Phase.HANDOVER:
@@ -286,8 +276,8 @@ class Supervisor:
             time_to_pnr_s=self._time_to_pnr_s(seen),
             risk=self._outlook.risk,
             committed=self._committed,
-            decision_time_s=self._decision_time_s,
-            decision_risk_j=self._decision_risk_j,
+            decision_time_s=self._decision[0],
+            decision_risk_j=self._decision[1],
         )
 
     def _time_to_pnr_s(self, seen: Observation) -> float:

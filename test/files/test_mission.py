@@ -84,6 +84,7 @@ def test_the_abort_site_is_the_landing_site_unless_given():
         ("energy_j: 100000", "energy_j: 1\n  energy_j: 2", "'energy_j' is already set on line"),
         ("  - [700, 200]\n", "", "routes[0].points: needs at least 2 entries, not 1"),
         ("[700, 200]", "[-400, 200]", "needs at least two different points"),
+        ("hover_w: 400", "hover_w: 600", "power.empty draws more than power.loaded"),
         ("name: north", "name: east", "two routes are named 'east'"),
         ("start: [0, 0]", "start: here", "should be [east, north] in metres, or {lat, lon}"),
         ("start: [0, 0]", "start: {lat: 11, lon: 48}", "latitude and longitude are swapped"),
@@ -165,6 +166,7 @@ def test_a_repeated_point_takes_its_speed_limit_with_it(tmp_path):
         (geojson(LINE[:1]), "feature 1, points: needs at least 2 entries"),
         (geojson([LINE], kind="Polygon"), "is a Polygon, but a route must be one LineString"),
         (geojson(LINE, speed_limit_mps=[5, 6]), "has 2 entries for 1 segments"),
+        (geojson(LINE, name="a\x1b[2J"), "has a control character"),
         (geojson(), "holds no LineString"),
         ('{"type": "Feature",\n}', "line 2, column 1: not valid JSON"),
         ("[" * 100_000, "nested too deeply"),
@@ -176,6 +178,11 @@ def test_bad_routes_name_their_own_file(tmp_path, text, message):
     found = refusal(write(tmp_path, routes="r.json"))
     assert found.startswith(str(tmp_path / "r.json"))
     assert message in found
+
+
+def test_routes_in_a_legacy_code_page_are_refused_and_not_garbled(tmp_path):
+    (tmp_path / "r.json").write_bytes(geojson(LINE, name="Невский").encode("cp1251"))
+    assert "is not text in utf-8" in refusal(write(tmp_path, routes="r.json"))
 
 
 def test_a_history_needs_a_drive_on_the_routes_and_passes_over_strays(tmp_path, caplog):

@@ -14,7 +14,7 @@ from rendezvous_planner.sim.aircraft import Aircraft
 from rendezvous_planner.sim.world import STEP_S
 
 WINDY = {"wind_mps": [3, 4], "wind_uncertainty_mps": 2, "simulation__wind_error_mps": 2}
-DRAGGY = {"uas__power__loaded": {"hover_w": 60, "drag": 1.5}}
+DRAGGY = {f"uas__power__{state}": {"hover_w": 60, "drag": 1.5} for state in ("loaded", "empty")}
 SLUGGISH = {"uas__response_s": 1.2, "uas__max_accel_mps2": 2}
 
 

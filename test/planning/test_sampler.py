@@ -88,6 +88,13 @@ def test_between_full_cycles_only_the_car_is_renewed():
     assert (second.routes, second.car.time_s) == (first.routes, 0.2)
 
 
+def test_routes_that_open_while_the_clock_stands_still_are_searched_at_once():
+    mission = small()
+    sampler, forecast = Sampler(mission, np.random.default_rng(0)), steady_forecast(mission)
+    assert sampler.update(0.0, replace(forecast, routes=()), at_rest(), None).target is None
+    assert sampler.update(0.0, forecast, at_rest(), None).target
+
+
 @pytest.mark.parametrize(
     ("strategy", "candidates", "target"),
     [

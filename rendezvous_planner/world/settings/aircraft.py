@@ -46,7 +46,7 @@ class UasSettings(Section):
     response_s: Positive = 0.4
     """Time in which the aircraft follows 63% of a small step in the velocity setpoint."""
     energy_j: Positive
-    """Usable energy at the start."""
+    """Usable energy of a full battery, with which a simulated flight starts."""
     reserve_j: NonNegative
     """Energy that should be left after landing."""
     power: PowerSettings
@@ -62,6 +62,15 @@ class UasSettings(Section):
     def _reserve_fits(self) -> "UasSettings":
         if self.reserve_j > self.energy_j:
             raise ValueError(f"reserve_j ({self.reserve_j:g}) exceeds energy_j ({self.energy_j:g})")
+        return self
+
+    @model_validator(mode="after")
+    def _parcel_has_weight(self) -> "UasSettings":
+        # The safety rule keeps the way home open for the loaded aircraft, as the dearer one.
+        loaded, empty = self.power.loaded, self.power.empty
+        extra_drag_w = max(empty.drag - loaded.drag, 0.0) * self.max_speed_mps**2
+        if empty.hover_w + extra_drag_w > loaded.hover_w:
+            raise ValueError("power.empty draws more than power.loaded; are the two swapped?")
         return self
 
 
