@@ -19,6 +19,7 @@ from rendezvous_planner.planning.states import Phase
 if TYPE_CHECKING:
     from rendezvous_planner.nodes.client import Client
 
+_QUEUE_DEPTH = 200
 _EARLY_MESSAGES = 5000
 _LAST_WORD_S = 1.0
 
@@ -26,9 +27,14 @@ _LAST_WORD_S = 1.0
 def recording_listener(recorder: Recorder) -> Listener:
     @contextmanager
     def listen(client: Client, now_s: Callable[[], float]) -> Iterator[None]:
+        from rendezvous_planner.nodes.endpoints import create_subscription
+
         recording = _GraphRecording(recorder, now_s)
         for topic in (*topics.INPUTS, *topics.DECISIONS):
-            client.listen(topic, partial(recording.hear, topic))
+            hear = partial(recording.hear, topic)
+            # The bytes as they were sent. rclpy's `serialize_message` would leave stray ones at
+            # the end of a message with an empty array, which strict readers refuse.
+            create_subscription(client.node, topic, hear, _QUEUE_DEPTH).raw = True
         yield
         # Another subscription may have heard of the landing first.
         client.spin_until(lambda: recording.has_landed, _LAST_WORD_S)
@@ -38,26 +44,33 @@ def recording_listener(recorder: Recorder) -> Listener:
 
 class _GraphRecording:
     def __init__(self, recorder: Recorder, now_s: Callable[[], float]) -> None:
-        from rclpy.serialization import serialize_message
-
-        self._recorder, self._now_s, self._serialize = recorder, now_s, serialize_message
         self.has_landed = False
+        self._recorder, self._now_s = recorder, now_s
         self._status_s = 0.0
         self._unwritten: deque[tuple[Topic, bytes]] = deque(maxlen=_EARLY_MESSAGES)
 
-    def hear(self, topic: Topic, message: Message) -> None:
-        if topic is topics.FORECAST and not self._recorder.wants_forecast(message.issued_s):
+    def hear(self, topic: Topic, data: bytes) -> None:
+        is_forecast = topic is topics.FORECAST
+        if is_forecast and not self._recorder.wants_forecast(_decoded(topic, data)):
             return
-        if topic is topics.STATUS:
-            self._status_s = seconds(message.header.stamp)
-        self._unwritten.append((topic, self._serialize(message)))
+        status = _decoded(topic, data) if topic is topics.STATUS else None
+        if status:
+            self._status_s = seconds(status.header.stamp)
+            self.has_landed = status.phase == Phase.LANDED
+        self._unwritten.append((topic, data))
         time_s = max(self._now_s(), self._status_s)
         if time_s == 0:  # not known yet; a bag that began at 0 could be decades long
             return
+        for request in requests_shown_by(status) if status else ():
+            self._recorder.add_request(request, time_s, self._status_s)
         while self._unwritten:
             heard, data = self._unwritten.popleft()
             self._recorder.add(heard, time_s, data)
-        if topic is topics.STATUS:
-            self.has_landed = message.phase == Phase.LANDED
-            for request in requests_shown_by(message):
-                self._recorder.add_request(request, time_s, self._status_s)
+
+
+def _decoded(topic: Topic, data: bytes) -> Message:
+    from rclpy.serialization import deserialize_message
+
+    from rendezvous_planner.nodes.factory import interface
+
+    return deserialize_message(data, interface(topic.type_name))

@@ -65,12 +65,17 @@ class Findings:
         yield from self.recording.notes
         if result.record.outcome is Outcome.PENDING:
             yield (
-                f"Cut short: the recording ends at {self.recording.end_s:.1f} s. "
+                f"Cut short: the bag tells nothing after {result.record.trace[-1].time_s:.1f} s. "
                 "These are the decisions up to then, and the outcome is unknown."
             )
         for name, (old, new) in self.changes.items():
             yield f"Changed: {name} from {_brief(old)} to {_brief(new)}."
         yield self._verdict()
+        if result.difference and not self.changes:
+            yield (
+                "No setting is known to have changed. Nodes step at their own moments, which can "
+                "move a decision, and another release may decide otherwise."
+            )
         if result.steering_gap_mps > _OTHER_STEERING_MPS:
             yield (
                 f"It would have been steered otherwise, by {result.steering_gap_mps:.1f} m/s on "

@@ -11,6 +11,7 @@ from rosbags.typesys.store import Typestore
 
 from rendezvous_planner.files.bags.storage import Channel
 from rendezvous_planner.files.limits import MAX_DEFINITION_CHARS
+from rendezvous_planner.files.messages.typestore import typestore
 
 _IDL_PART = "=" * 80 + "\nIDL: "
 
@@ -30,7 +31,8 @@ def _typestore(name: str, definition: str) -> Typestore:
     """One for each definition, since two versions of a type cannot share a store."""
     if not definition.strip():
         # sqlite3 bags hold definitions only from Iron on.
-        return get_typestore(Stores.ROS2_HUMBLE)
+        is_own = name.startswith("rendezvous_planner/")
+        return typestore() if is_own else get_typestore(Stores.ROS2_HUMBLE)
     if len(definition) > MAX_DEFINITION_CHARS:
         raise ValueError(f"its definition is over the limit of {MAX_DEFINITION_CHARS:,} characters")
     store = get_typestore(Stores.EMPTY)

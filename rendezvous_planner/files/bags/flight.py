@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from rendezvous_planner.driver.data import Fix
+from rendezvous_planner.driver.data import Condition, Fix
 from rendezvous_planner.errors import InputError
 from rendezvous_planner.files.bags import contents
 from rendezvous_planner.files.bags.briefing import Briefing
@@ -27,6 +27,8 @@ from rendezvous_planner.world.vectors import Array
 
 _Data = TypeVar("_Data")
 
+_TO_FORECAST_S = 0.19  # the longest from a fix to the forecast that shows it
+
 
 def read_briefing(bag: Bag, roles: Mapping[Topic, str]) -> Briefing | None:
     if contents.MISSION not in roles:
@@ -41,16 +43,21 @@ def read_recording(
     """In the frame of `mission`. `flown` is the mission that it was recorded under."""
     names = [name for role, name in roles.items() if role is not contents.MISSION]
     leader = roles.get(topics.STATUS) or roles[topics.FIX]
-    timeline = build_timeline(list(bag.messages(names)), leader)
+    timeline = build_timeline(list(bag.messages(names, as_written=True)), leader)
     reader = _Reader(bag, roles, timeline)
     start_ns = reader.request_ns(contents.START)
     began_ns = timeline.by_topic[leader][0].heard_ns if start_ns is None else start_ns
     reader = replace(reader, zero_ns=began_ns // 1000 * 1000)  # a simulator's clock starts at 1 ns
     abort_ns = reader.request_ns(contents.ABORT)
     origin_m = _odometry_origin_m(mission, flown)
+    fixes, seen_s = reader.read(topics.FIX, _fix), _first_seen_s(reader)
+    used = [fix for fix in fixes if fix.time_s >= seen_s]
+    notes = [*(f"{warning}." for warning in bag.warnings), *timeline.notes]
+    if unused := len(fixes) - len(used):
+        notes.append(f"Fixes left out, as the recorded driver model did not use them: {unused}.")
     return Recording(
         fixes=_paired(
-            reader.read(topics.FIX, _fix),
+            used,
             reader.read(topics.VELOCITY, lambda t, m: (t, standard.velocity_from_message(m))),
         ),
         odometry=reader.read(topics.ODOMETRY, lambda t, m: _odometry(t, m, origin_m)),
@@ -62,7 +69,7 @@ def read_recording(
         is_started=start_ns is not None or topics.STATUS not in roles,
         abort_s=math.inf if abort_ns is None else reader.seconds(abort_ns),
         is_cut=bool(bag.warnings),
-        notes=(*(f"{warning}." for warning in bag.warnings), *timeline.notes),
+        notes=tuple(notes),
     )
 
 
@@ -100,6 +107,14 @@ class _Reader:
 
     def _timed(self, role: Topic) -> Sequence[Timed]:
         return self.timeline.by_topic.get(self.roles.get(role, ""), ())
+
+
+def _first_seen_s(reader: _Reader) -> float:
+    """A recorder may hear the car well before the driver model, which is slower to start."""
+    seen = reader.read(topics.FORECAST, lambda _, m: m.car.condition != Condition.UNSEEN)
+    if not seen or seen[0].data:
+        return -math.inf
+    return next((each.time_s for each in seen if each.data), -math.inf) - _TO_FORECAST_S
 
 
 # This package's messages are read field by field, so that one added later breaks no old bag.

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from rendezvous_planner.driver.data import Forecast
 from rendezvous_planner.files.bags import contents
 from rendezvous_planner.files.bags.briefing import Briefing
 from rendezvous_planner.files.bags.spool import Spool
@@ -37,7 +38,7 @@ class Recorder:
         self._spool = Spool(folder, {"rendezvous_planner": about})
         self._time_ns = self._shift_ns = 0
         self._requests: set[Topic] = set()
-        self._issued_s = math.nan
+        self._issue = math.nan, 0
 
     def __enter__(self) -> Recorder:
         return self
@@ -62,9 +63,10 @@ class Recorder:
             self._requests.add(request)
             self.add(request, time_s, _serialized(request, stamp(make, made_s)))
 
-    def wants_forecast(self, issued_s: float) -> bool:
+    def wants_forecast(self, forecast: Forecast | Message) -> bool:
         """True once for each full cycle. Between them only the car's state is new."""
-        is_new, self._issued_s = issued_s != self._issued_s, issued_s
+        issue = forecast.issued_s, int(forecast.car.condition)
+        is_new, self._issue = issue != self._issue, issue
         return is_new
 
     def add_tick(self, inputs: Inputs, cycle: Cycle) -> None:
@@ -98,7 +100,7 @@ class Recorder:
 
     def _decisions(self, cycle: Cycle) -> Iterator[tuple[Topic, Message]]:
         plan, status = cycle.plan, cycle.status
-        if self.wants_forecast(cycle.forecast.issued_s):
+        if self.wants_forecast(cycle.forecast):
             yield topics.FORECAST, to_message(make, cycle.forecast)
         if cycle.candidates.time_s == status.time_s:  # on the way home they are not made anew
             yield topics.CANDIDATES, to_message(make, cycle.candidates)

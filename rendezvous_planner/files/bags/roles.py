@@ -15,8 +15,8 @@ CHOOSABLE = (*topics.INPUTS, topics.STATUS)
 
 _CAR = (topics.FIX, topics.VELOCITY)
 _AIRCRAFT = (topics.ODOMETRY, topics.BATTERY, topics.AUTOPILOT, topics.CONFIRMED)
-# Their types are too common to go by.
-_BY_NAME_ONLY = (topics.COMMAND, contents.MISSION, contents.START, contents.ABORT)
+# A replay can do without these, so they are never guessed at.
+_BY_NAME_ONLY = (topics.FORECAST, topics.COMMAND, contents.MISSION, contents.START, contents.ABORT)
 
 
 def find_roles(bag: Bag, chosen: Mapping[str, str]) -> dict[Topic, str]:

@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from operator import itemgetter
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Any
@@ -69,10 +70,10 @@ class Bag:
         cause = "has several topics to choose from" if chosen is None else f"has no {chosen} among"
         raise InputError(self.path, f"{cause}: {_list(fitting)}; {how_to_choose}")
 
-    def messages(self, topics: Collection[str]) -> Iterator[Message]:
-        """In order of recording time; those of the same time stay in the order written."""
-        decoders = {}
-        for channel, time_ns, raw in sorted(self._select(topics), key=lambda record: record[1]):
+    def messages(self, topics: Collection[str], *, as_written: bool = False) -> Iterator[Message]:
+        """In order of recording time, unless `as_written`. Those of one time are never swapped."""
+        decoders, records = {}, self._select(topics)
+        for channel, time_ns, raw in records if as_written else sorted(records, key=itemgetter(1)):
             try:
                 if channel not in decoders:
                     decoders[channel] = decoder(channel)
