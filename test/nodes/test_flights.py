@@ -1,6 +1,7 @@
 """Whole flights through the nodes, and the operator's services and action."""
 
 import math
+from contextlib import nullcontext
 from itertools import pairwise
 
 import pytest
@@ -22,7 +23,7 @@ def test_four_processes_deliver(short_mission, tmp_path):
     record = fly_through_nodes(
         NodeFlight(short_mission, {"uas.energy_j": 50000}, speedup=50, log_folder=tmp_path / "new"),
         progress.append,
-        lambda client, _: client.listen(topics.FIX, fixes.append),
+        lambda client, _: nullcontext(client.listen(topics.FIX, fixes.append)),
     )
     first, last = record.trace[0], record.trace[-1]
     assert (record.outcome, record.reason) == (Outcome.DELIVERED, Reason.HANDED_OVER)
