@@ -17,7 +17,7 @@ uas:
     empty: {hover_w: 200, drag: 1.0}
     correct_in_flight: false  # that battery drains with time, whatever is flown
   takeoff: {duration_s: 12, energy_j: 3000}
-  landing: {duration_s: 15, energy_j: 3500}
+  landing: {duration_s: 25, energy_j: 6000}
 sites:
   landing: [0, 0]  # home, where PX4's Return goes too
   abort: [[20, 15]]

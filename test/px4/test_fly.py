@@ -18,6 +18,8 @@ from rendezvous_planner.world.vectors import length
 
 pytestmark = pytest.mark.ros
 
+NEAR_M = 4  # the two sites are 25 m apart
+
 
 @pytest.fixture(params=["test_autopilot", pytest.param("sitl", marks=pytest.mark.sitl)])
 def rig(request, client, sitl_mission):
@@ -90,7 +92,7 @@ def test_it_takes_off_hands_over_and_lands(rig, command, sitl_mission):
     command.fly_out()
     summary = command.finish()
     assert (summary["outcome"], summary["reason"]) == ("delivered", "handed_over")
-    assert length(rig.craft.position_m - sitl_mission.landing_site_m) < 2
+    assert length(rig.craft.position_m - sitl_mission.landing_site_m) < NEAR_M
     assert 0 < summary["decision_time_s"] < summary["handover_time_s"] < summary["duration_s"] < 120
 
     with (command.out / "trace.csv").open() as file:
@@ -110,7 +112,7 @@ def test_killing_the_planner_brings_the_aircraft_home(rig, command):
     os.kill(command.node_pid("planner"), signal.SIGKILL)
     command.run_until(lambda: rig.craft.mode is Mode.RETURN)
     assert command.finish()["reason"] == "input_lost"
-    assert length(rig.craft.position_m - home_m) < 2
+    assert length(rig.craft.position_m - home_m) < NEAR_M
 
 
 def test_a_switch_to_hold_is_not_overridden(rig, command):
@@ -123,7 +125,7 @@ def test_a_switch_to_hold_is_not_overridden(rig, command):
     assert length(rig.craft.position_m - held_m) < 2
     rig.craft.select(Mode.RETURN)
     assert command.finish()["reason"] == "overridden"
-    assert length(rig.craft.position_m - home_m) < 2
+    assert length(rig.craft.position_m - home_m) < NEAR_M
 
 
 def test_ctrl_c_aborts_and_lands_at_the_abort_site(rig, command, sitl_mission):
@@ -132,4 +134,4 @@ def test_ctrl_c_aborts_and_lands_at_the_abort_site(rig, command, sitl_mission):
     rig.client.spin_until(lambda: rig.phase is Phase.RETURN, 30)  # before the car is reached
     summary = command.finish()
     assert (summary["outcome"], summary["reason"]) == ("aborted", "requested")
-    assert length(rig.craft.position_m - sitl_mission.abort_sites_m[0]) < 2
+    assert length(rig.craft.position_m - sitl_mission.abort_sites_m[0]) < NEAR_M

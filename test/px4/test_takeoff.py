@@ -155,6 +155,12 @@ def test_it_is_not_ready_when_someone_else_has_armed():
     assert bench.run(2).state.not_ready == "the aircraft is already armed"
 
 
+def test_it_is_not_ready_in_a_mode_that_px4_will_not_arm_in():
+    bench = Bench()
+    bench.craft.select(Mode.RETURN)
+    assert "select Hold" in bench.run(7).state.not_ready
+
+
 def test_it_is_not_ready_with_another_make_of_autopilot():
     bench = Bench()
     bench.px4.kind = mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA

@@ -138,6 +138,7 @@ class SitlRig(_Rig):
         if self.craft.armed:
             self.craft.select(Mode.RETURN)
             self.run_until(lambda: not self.craft.armed)
+            self.craft.select(Mode.HOLD)  # a Return that came after the landing would forbid arming
         self.craft.link.close()
 
     def _advance(self):

@@ -82,8 +82,11 @@ class Bridge:
     def _receive(self, steady_s: float) -> list[Packet]:
         if packets := self._link.receive():
             self.heard_s = steady_s
-        stalled, self._polled_s = steady_s - self._polled_s > _STALL_S, steady_s
-        return [] if stalled else packets
+        unpolled_s, self._polled_s = steady_s - self._polled_s, steady_s
+        if unpolled_s > _STALL_S:
+            _log.warning("this process was held up for %.2f s", unpolled_s)
+            return []
+        return packets
 
     def _autopilot_time_s(self, packets: list[Packet]) -> float:
         # ATTITUDE keeps the clock going while there is no position.

@@ -30,7 +30,7 @@ _SINK_MPS = 0.7
 _HEIGHT_GAIN_PER_S = 0.8
 _AT_HEIGHT_M = 0.7
 _SETTLED_MPS = 0.5
-_SETTLING_S = 6.0
+_SETTLING_S = 12.0  # PX4's velocity loop is slow to unlearn the drag of the flight home
 _LOWEST_STEERED_SHARE = 0.6  # of the flying height; a site's ground may be higher than home
 
 _FLOWN = "this bridge has had its flight: restart the nodes for another"
@@ -247,9 +247,10 @@ class FlightControl:
     def _velocity_mps(self, pose: Pose | None) -> tuple[float, float, float] | None:
         if self._lapsed or self.step not in _STREAMING or pose is None:
             return None
-        if self.step in (*_BEFORE_ARMING, *_ASKING):
+        at_site = self.step in _DESCENDING and self._orders.phase(self._now_s) is Phase.LANDING
+        if not (at_site or self.step in _STEERING):
             return (0.0, 0.0, 0.0)
-        share = _LOWEST_STEERED_SHARE if self.step is Step.SETTLING else 1.0
+        share = _LOWEST_STEERED_SHARE if self.step in _DESCENDING else 1.0
         wanted_mps = _HEIGHT_GAIN_PER_S * (share * self._settings.height_m - pose.height_m)
         up_mps = min(max(wanted_mps, -_SINK_MPS), _CLIMB_MPS)
         if self.step is Step.CLIMBING:  # straight up, even after an abort: it may be among trees

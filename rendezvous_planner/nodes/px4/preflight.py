@@ -95,5 +95,5 @@ def _wrong_state(telemetry: Telemetry, heartbeat: Heartbeat) -> str:
     # PX4 checks for the mode that it is in. After a flight that is Offboard again, which cannot
     # pass until the setpoints flow; the checks are then awaited just before arming.
     if not telemetry.passes_checks and heartbeat.mode is not Mode.OFFBOARD:
-        return "PX4's pre-arm checks have not passed"
+        return "PX4's pre-arm checks have not passed (they never do in Return or Land: select Hold)"
     return ""
