@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -54,8 +53,6 @@ def run(
     changes = changed_settings(given.flown.settings, mission.settings)
     findings = Findings(result, given.recording, changes)
     more: dict[str, Any] = {"replay": {**findings.summary(), "topics": given.topics}}
-    if math.isnan(result.record.final_status.decision_time_s):
-        more["decision"] = None
     try:
         finish_flight(mission, result.record, folder, as_json, notes=list(findings.lines()), **more)
     except typer.Exit:

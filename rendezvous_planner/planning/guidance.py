@@ -12,6 +12,8 @@ from rendezvous_planner.world.vectors import Array, length, limited, vector
 BRAKING_SHARE = 0.9  # of the acceleration limit; the rest is left for corrections
 
 _SETPOINT_HOLD_S = 0.2  # the longest that a setpoint stands before the next
+_NEAR_SHARE = 0.6  # of the handover's radius
+_GENTLE_SHARE = 0.4  # of its relative speed
 _FENCE_CLEARANCE_M = 1.0
 _FENCE_BRAKING_SHARE = 0.6  # in a corner, two edges share the acceleration
 
@@ -22,27 +24,25 @@ class Guidance:
         self._accel_mps2 = mission.settings.uas.max_accel_mps2
         self._response_s = mission.settings.uas.response_s
         self._fence = mission.fence
+        self._handover = mission.settings.handover
 
-    def match(self, uas: UasState, target_m: Array, target_mps: Array) -> Array:
-        """Reach a moving point with its velocity, for the least energy.
+    def match(self, uas: UasState, car_m: Array, car_mps: Array) -> Array:
+        """Reach the car with its velocity, for the least energy.
 
-        In the point's own frame this is a straight leg that ends at rest.
+        Once it is near enough, matching its speed matters more than the last metres, so those
+        are closed gently, on only a part of the relative speed that the handover allows.
         """
-        offset_m = target_m - uas.position_m
-        distance_m = length(offset_m)
-        if distance_m < 1e-6:
-            return target_mps
-        direction, power = offset_m / distance_m, self._power
-        closing_mps = min(
-            self._stoppable_speed_mps(distance_m, BRAKING_SHARE),
-            math.sqrt(power.power_w(target_mps) / power.drag) if power.drag else math.inf,
-            _room_mps(target_mps, direction, power.max_speed_mps),
-            _room_mps(target_mps - power.wind_mps, direction, power.max_speed_mps),
-        )
-        return target_mps + closing_mps * direction
+        distance_m, near_m = length(car_m - uas.position_m), _NEAR_SHARE * self._handover.radius_m
+        gentle_mps = _GENTLE_SHARE * self._handover.relative_speed_mps * min(distance_m / near_m, 1)
+        gentle_mps = min(gentle_mps, self._stoppable_speed_mps(distance_m, BRAKING_SHARE))
+        braking_mps = self._stoppable_speed_mps(max(distance_m - near_m, 0.0), BRAKING_SHARE)
+        return self._close_on(car_m - uas.position_m, car_mps, braking_mps + gentle_mps)
 
     def go_to(self, uas: UasState, point_m: Array) -> Array:
-        return self.match(uas, point_m, vector())
+        """Come to rest at a point, for the least energy."""
+        offset_m = point_m - uas.position_m
+        braking_mps = self._stoppable_speed_mps(length(offset_m), BRAKING_SHARE)
+        return self._close_on(offset_m, vector(), braking_mps)
 
     def within_limits(self, uas: UasState, wanted_mps: Array) -> Array:
         """The nearest setpoint that respects the speed, the fence and the acceleration."""
@@ -51,6 +51,17 @@ class Guidance:
         reach_mps = self._accel_mps2 * (self._response_s + _SETPOINT_HOLD_S)
         setpoint_mps = uas.velocity_mps + limited(wanted_mps - uas.velocity_mps, reach_mps)
         return limited(setpoint_mps, self._power.max_speed_mps)
+
+    def _close_on(self, offset_m: Array, target_mps: Array, most_mps: float) -> Array:
+        """In the target's own frame this is a straight leg, which has a cheapest speed."""
+        direction, power = offset_m / max(length(offset_m), 1e-9), self._power
+        closing_mps = min(
+            most_mps,
+            math.sqrt(power.power_w(target_mps) / power.drag) if power.drag else math.inf,
+            _room_mps(target_mps, direction, power.max_speed_mps),
+            _room_mps(target_mps - power.wind_mps, direction, power.max_speed_mps),
+        )
+        return target_mps + closing_mps * direction
 
     def _inside_fence(self, uas: UasState, wanted_mps: Array) -> Array:
         if self._fence is None:

@@ -120,10 +120,9 @@ class Supervisor:
         if seen.time_s - self._phase_began_s > self._settings.supervisor.max_wait_s:
             lost = lost_inputs(seen, self._settings.supervisor)
             return Reason.INPUT_LOST if lost else self._why_hopeless(seen)
-        if seen.forecast and seen.forecast.car.condition:  # waiting for a first fix costs nothing
-            reason = self._car_watch.reason_to_give_up(seen)
-            if reason:
-                return reason
+        astray = self._car_watch.reason_to_give_up(seen)
+        if astray and self._car_watch.has_joined:  # waiting for a car to turn up costs nothing
+            return astray
         if self._settings.uas.launch == "now" and self._has_long_been_hopeless(seen):
             return self._why_hopeless(seen)
         return Reason.NONE

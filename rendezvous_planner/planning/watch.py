@@ -78,9 +78,11 @@ class CarWatch:
         self._silent = Stopwatch()
         self._astray = Stopwatch()
         self._first_trouble = Reason.NONE
+        self.has_joined = False  # it has been seen on a route
 
     def reason_to_give_up(self, seen: Observation) -> Reason:
         trouble = car_trouble(seen)
+        self.has_joined |= bool(seen.forecast and seen.forecast.routes)
         is_astray = trouble in (Reason.CAR_OFF_ROUTE, Reason.CAR_TURNED_ROUND, Reason.CAR_ARRIVED)
         silent_s = self._silent.update(seen.time_s, trouble is Reason.CAR_SILENT)
         astray_s = self._astray.update(seen.time_s, is_astray)

@@ -21,7 +21,7 @@ def dask_cluster(address: str) -> Iterator[None]:
     except ImportError:
         raise InputError(source, "needs the extra `dask`: pip install '.[dask]'") from None
     try:
-        client = Client(address, timeout=_CONNECT_TIMEOUT_S)  # type: ignore[no-untyped-call]
+        client = Client(address, timeout=_CONNECT_TIMEOUT_S)
     except (OSError, ValueError) as error:
         raise InputError(source, f"no Dask scheduler answers there: {error}") from None
     with client, parallel_config(backend="dask"):

@@ -74,13 +74,19 @@ class FlightRecord:
             "reason": self.reason.label,
             "energy_left_j": json_number(last.energy_j),
             "energy_used_j": json_number(first.energy_j - last.energy_j),
-            "decision": "commit" if status.committed else "abort",
+            "decision": decision_label(status),
             "decision_time_s": json_number(status.decision_time_s),
             "decision_risk_j": json_number(status.decision_risk_j),
             "launch_time_s": json_number(launch_s),
             "handover_time_s": json_number(handover_s),
             "duration_s": json_number(last.time_s),
         }
+
+
+def decision_label(status: MissionStatus) -> str | None:
+    if math.isnan(status.decision_time_s):
+        return None
+    return "commit" if status.committed else "abort"
 
 
 def json_number(value: float) -> float | None:

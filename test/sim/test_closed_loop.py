@@ -194,6 +194,12 @@ def test_waiting_for_a_distant_car_costs_nothing_and_saves_a_quarter():
     assert waiting.summary()["energy_used_j"] < 0.75 * now.summary()["energy_used_j"]
 
 
+def test_on_the_ground_a_car_that_has_not_yet_joined_a_route_is_waited_for():
+    record = fly_small(small(**ON_GROUND), drive((-400, -300), *EAST))
+    assert record.outcome is Outcome.DELIVERED
+    assert record.summary()["launch_time_s"] > 45
+
+
 def test_the_aircraft_never_leaves_for_a_car_that_it_cannot_afford():
     record = fly_small(small(**ON_GROUND, uas__energy_j=27_000), drive(*NORTH))
     assert (record.outcome, record.summary()["energy_used_j"]) == (Outcome.ABORTED, 0)
