@@ -9,7 +9,8 @@ from rendezvous_planner.planning.control_problem import SHORTEST_LEG_S, Limits, 
 from rendezvous_planner.world.vectors import Array, length
 
 _LONGEST_MISSION_S = 1000.0  # the paper's t_max; the battery always ends first
-_QUIET = {"print_time": False, "ipopt.print_level": 0, "ipopt.sb": "yes"}
+# By default IPOPT spends up to 3,000 iterations on an infeasible problem, which would flatter us.
+_OPTIONS = {"ipopt.max_iter": 300, "ipopt.print_level": 0, "ipopt.sb": "yes", "print_time": False}
 
 
 class PrintedSolver:
@@ -51,7 +52,7 @@ class PrintedSolver:
             "f": t2 + t3 + t4 - t1,
             "g": casadi.vertcat(zero, not_positive),
         }
-        self._ipopt = casadi.nlpsol("printed", "ipopt", program, _QUIET)
+        self._ipopt = casadi.nlpsol("printed", "ipopt", program, _OPTIONS)
         shortest_s = [SHORTEST_LEG_S, limits.dwell_s, SHORTEST_LEG_S, SHORTEST_LEG_S]
         self._bounds = {
             "lbx": casadi.DM([-np.inf] * 8 + shortest_s),
