@@ -59,10 +59,12 @@ class Planner:
         timeout_s = self._settings.supervisor.input_timeout_s
         if not uas.is_fresh(time_s, timeout_s) or time_s - status.time_s > timeout_s:
             return None
-        guidance = self._guidance[status.loaded]
-        if status.phase in (Phase.RETURN, Phase.LANDING):
+        guidance, phase = self._guidance[status.loaded], status.phase
+        if phase is Phase.TAKEOFF and not self._settings.uas.takeoff.duration_s:
+            phase = Phase.OUTBOUND  # there is no climb to wait for
+        if phase in (Phase.RETURN, Phase.LANDING):
             course = _Course(Steering.HOME, guidance.go_to(uas, status.site_m))
-        elif status.phase in _CHASING and candidates and time_s - candidates.time_s <= timeout_s:
+        elif phase in _CHASING and candidates and time_s - candidates.time_s <= timeout_s:
             course = self._chase(time_s, candidates, uas, status)
         else:
             course = _Course(Steering.HOLD, vector())
@@ -87,7 +89,7 @@ class Planner:
             return _Course(Steering.MATCH, wanted_mps, pnr_time_s=time_s)
         if target is None:
             return _Course(Steering.HOLD, vector())
-        if status.phase is Phase.OUTBOUND:
+        if not status.committed:
             if self._cadence.is_due(time_s, candidates.issued_s, target.route):
                 self._optimal = self._solve(time_s, target, uas, status)
             if self._optimal and time_s < self._optimal.pnr_time_s:

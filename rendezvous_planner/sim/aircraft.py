@@ -53,6 +53,9 @@ class Aircraft:
         if phase is Phase.TAKEOFF and not self.has_flown:
             self.stage, self.has_flown = Stage.CLIMBING, True
             self._vertical_left_s = self._uas.takeoff.duration_s
+            if not self._vertical_left_s:  # as for an aircraft that starts airborne
+                self.stage = Stage.CRUISING
+                self._spend(self._uas.takeoff.energy_j)
         elif phase is Phase.LANDING and self.stage is Stage.CRUISING:
             self.stage = Stage.DESCENDING
             self._vertical_left_s = self._uas.landing.duration_s
