@@ -92,13 +92,24 @@ class DriverModel:
 
     def outlook(self, route: int, time_s: float, horizons_s: Array) -> Outlook:
         """The forecast if the driver takes the route of this index, be it open or not."""
-        car, library = self._screen.car, self._traffic.libraries[route]
-        if car is None or self._motion is None:
-            usual_m = self._traffic.usual_progress_m(route, 0.0, 0.0, horizons_s)
-            return Outlook(np.tile(usual_m.clip(max=library.road.length_m), (len(LEVELS), 1)), 1.0)
-        now = self._motion.situation(library.road, self._tracker.progress_on(route, car))
+        foreseen = self._outlooks([route], time_s, horizons_s)
+        if foreseen:
+            return foreseen[0]
+        usual_m = self._traffic.usual_progress_m(route, 0.0, 0.0, horizons_s)
+        length_m = self._mission.routes[route].length_m
+        return Outlook(np.tile(usual_m.clip(max=length_m), (len(LEVELS), 1)), 1.0)
+
+    def _outlooks(self, routes: list[int], time_s: float, horizons_s: Array) -> list[Outlook]:
+        """Empty until the car has been seen."""
+        car, motion, libraries = self._screen.car, self._motion, self._traffic.libraries
+        if car is None or motion is None:
+            return []
+        cases = [
+            (libraries[i], motion.situation(libraries[i].road, self._tracker.progress_on(i, car)))
+            for i in routes
+        ]
         ahead_s = horizons_s + max(time_s - car.time_s, 0.0)
-        return self._forecaster.outlook(library, now, car.time_s - self._first_s, ahead_s)
+        return self._forecaster.outlooks(cases, car.time_s - self._first_s, ahead_s)
 
     def _begin(self, time_s: float) -> None:
         """Forgets the driver."""
@@ -120,7 +131,7 @@ class DriverModel:
         return CarState(car.time_s, _array(car.position_m), _array(car.velocity_mps), condition)
 
     def _issue(self, time_s: float, car: CarState, routes: list[Hypothesis]) -> Forecast:
-        outlooks = [self.outlook(each.index, time_s, _HORIZONS_S) for each in routes]
+        outlooks = self._outlooks([each.index for each in routes], time_s, _HORIZONS_S)
         chances = self._odds.update(time_s, routes, [outlook.typicality for outlook in outlooks])
         slowest_ends = [
             int(outlook.progress_m[0].searchsorted(each.matcher.length_m))

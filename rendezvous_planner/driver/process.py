@@ -54,6 +54,9 @@ class SparseProcess:
         self._prior.flat[:: len(inducing_mps) + 1] *= 1 + _JITTER  # points may coincide
         self._precision = self._prior.copy()
         self._evidence = np.zeros(len(inducing_mps))
+        # The speeds last asked about, and the parts of that answer which no sample changes.
+        self._asked: bytes | None = None
+        self._cross = self._unexplained = np.zeros((0, 0))
 
     def add(self, historical_mps: Array, deviation_mps: Array) -> None:
         cross = self._kernel(self._inducing_mps, historical_mps)
@@ -63,11 +66,14 @@ class SparseProcess:
         self._evidence += weighted @ deviation_mps
 
     def predict(self, historical_mps: Array) -> tuple[Array, Array]:
-        cross = self._kernel(self._inducing_mps, historical_mps)
         # LAPACK is called directly because, at this size, NumPy's checks cost more than the solve.
-        posterior, prior = dposv(self._precision, cross)[1], dposv(self._prior, cross)[1]
-        covariance = self._kernel(historical_mps, historical_mps) - cross.T @ (prior - posterior)
-        return self._evidence @ posterior, covariance
+        if historical_mps.tobytes() != self._asked:
+            self._asked = historical_mps.tobytes()
+            self._cross = self._kernel(self._inducing_mps, historical_mps)
+            explained = self._cross.T @ dposv(self._prior, self._cross)[1]
+            self._unexplained = self._kernel(historical_mps, historical_mps) - explained
+        posterior = dposv(self._precision, self._cross)[1]
+        return self._evidence @ posterior, self._unexplained + self._cross.T @ posterior
 
 
 class ExactProcess:

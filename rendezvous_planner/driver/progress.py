@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.special import ndtri
 from rendezvous_planner.driver.analogues import Analogues
 from rendezvous_planner.driver.data import LEVELS
 from rendezvous_planner.driver.habits import Habits
-from rendezvous_planner.driver.integral import Spread, integrate_along, integrate_in_time
+from rendezvous_planner.driver.integral import integrate_along, integrate_in_time
 from rendezvous_planner.driver.library import Library
 from rendezvous_planner.driver.motion import Situation
 from rendezvous_planner.driver.road import Road
@@ -44,19 +45,24 @@ class ProgressForecaster:
     def __init__(self, habits: Habits, timed: TimedHistory | None, literal: bool) -> None:
         self._habits, self._timed, self._literal = habits, timed, literal
 
-    def outlook(
-        self, library: Library, now: Situation, elapsed_s: float, ahead_s: Array
+    def outlooks(
+        self, cases: Sequence[tuple[Library, Situation]], elapsed_s: float, ahead_s: Array
+    ) -> list[Outlook]:
+        """One for each route. Times count from the last fix, `elapsed_s` after the first."""
+        # A history by time says the same of every route.
+        timed_m = (
+            self._by_time_m(self._timed, elapsed_s, ahead_s) if self._timed and cases else None
+        )
+        return [self._outlook(library, now, ahead_s, timed_m) for library, now in cases]
+
+    def _outlook(
+        self, library: Library, now: Situation, ahead_s: Array, timed_m: Array | None
     ) -> Outlook:
-        """Times count from the last fix, which came `elapsed_s` after the first."""
-        posterior, road, typicality = self._habits.posterior(), library.road, 1.0
-        if self._timed:
-            spread = integrate_in_time(self._timed, posterior, elapsed_s, ahead_s)
-            driven_m = (
-                spread.quantiles_m()
-                if self._literal
-                else self._widened(spread, library, now, ahead_s)
-            )
+        road, typicality = library.road, 1.0
+        if timed_m is not None:
+            driven_m = timed_m if self._literal else self._doubted_m(timed_m, library, now, ahead_s)
         elif self._literal:
+            posterior = self._habits.posterior()
             driven_m = integrate_along(road, posterior, now.progress_m, ahead_s).quantiles_m()
         else:
             analogues = Analogues(library, now, self._habits.haste)
@@ -64,18 +70,25 @@ class ProgressForecaster:
         progress_m = now.progress_m + np.maximum.accumulate(np.maximum(driven_m, 0.0), axis=1)
         return Outlook(np.minimum(np.maximum(progress_m, 0.0), road.length_m), typicality)
 
-    def _widened(self, spread: Spread, library: Library, now: Situation, ahead_s: Array) -> Array:
-        """The process, widened by its own errors. It gives way if the driver is in traffic."""
+    def _by_time_m(self, timed: TimedHistory, elapsed_s: float, ahead_s: Array) -> Array:
+        """The process integrated; unless literal, widened by its own errors."""
+        spread = integrate_in_time(timed, self._habits.posterior(), elapsed_s, ahead_s)
+        if self._literal:
+            return spread.quantiles_m()
         misfit_mps = max(self._habits.misfit_mps, _LEAST_MISFIT_MPS)
         spans = ahead_s / _MISFIT_LASTS_S
         drift_m2 = 2 * (misfit_mps * _MISFIT_LASTS_S) ** 2 * (spans + np.expm1(-spans))
-        driven_m = spread.quantiles_m(drift_m2 + _PLACE_NOISE_M**2)
+        return spread.quantiles_m(drift_m2 + _PLACE_NOISE_M**2)
+
+    def _doubted_m(self, timed_m: Array, library: Library, now: Situation, ahead_s: Array) -> Array:
+        """The history by time gives way if the driver is in traffic."""
+        misfit = self._habits.misfit_mps / _TOLERATED_MISFIT_MPS - 1
         stood_s = 0.0 if now.speed_mps else now.stood_s
-        doubt = min(max(misfit_mps / _TOLERATED_MISFIT_MPS - 1, stood_s / _TOLERATED_STAND_S), 1.0)
+        doubt = min(max(misfit, stood_s / _TOLERATED_STAND_S), 1.0)
         if doubt <= 0:
-            return driven_m
+            return timed_m
         in_traffic_m = _in_traffic(Analogues(library, now, 0.0), library.road, now, ahead_s)
-        return (1 - doubt) * driven_m + doubt * in_traffic_m
+        return (1 - doubt) * timed_m + doubt * in_traffic_m
 
 
 def _in_traffic(analogues: Analogues, road: Road, now: Situation, ahead_s: Array) -> Array:

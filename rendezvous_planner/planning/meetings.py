@@ -53,7 +53,8 @@ class Pricing:
     ) -> Meetings:
         """`band_m` is other progress that the car may have made by the same times."""
         power, empty = self._loaded.power, self._empty
-        stretch_m = np.stack((progress_m, progress_m + speed_mps * self._hold_s, *band_m), axis=1)
+        end_m = progress_m + speed_mps * self._hold_s
+        stretch_m = np.array((progress_m, end_m, *band_m)).swapaxes(0, 1)
         places_m, directions = self._on_routes(forecast, stretch_m)
         ends_m = places_m[:, :2]
         velocity_mps, end_mps = (directions[:, end] * speed_mps[..., None] for end in (0, 1))
@@ -62,7 +63,7 @@ class Pricing:
         last_m = [self._mission.route(each.route).length_m - 1.0 for each in forecast.routes]
         too_fast_mps = np.maximum(power.excess_speed_mps(velocity_mps) - self._slip_mps, 0.0)
         swerves = lengths(end_mps - velocity_mps) > self._sharpest_turn_mps
-        road_ends = (last_m <= stretch_m[:, 1].T).T
+        road_ends = (last_m <= end_m.T).T
         obstacle_s = (too_fast_mps + swerves + road_ends) * self._hold_s
         if self._mission.fence:
             clearance_m = self._mission.fence.clearance_m(ends_m).min(axis=1)

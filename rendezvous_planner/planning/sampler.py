@@ -77,16 +77,13 @@ class Sampler:
     def _search(
         self, time_s: float, forecast: Forecast, uas: UasState, power_scale: float
     ) -> tuple[Candidate, ...]:
-        horizon_s = max(forecast.issued_s + forecast.horizons_s[-1] - time_s, _SOONEST_S)
-        flight_s = np.array([self._draw(each.route, time_s, horizon_s) for each in forecast.routes])
+        flight_s = self._draw(forecast, time_s)
         samples = self._price(forecast, uas, flight_s, time_s - forecast.issued_s)
         cost_j = samples.energy_j + _MISS_PENALTY * self._loaded.hover_w * samples.miss_s
         elites = cost_j.argsort(axis=1)[:, : self._settings.elites]
-        elite_s = flight_s[np.arange(len(elites))[:, None], elites]
-        means_s, variances_s2 = elite_s.mean(axis=1), elite_s.var(axis=1) + self._settings.lambda_s2
         found = []
         for index, each in enumerate(forecast.routes):
-            search = _Search(time_s + float(means_s[index]), float(variances_s2[index]))
+            search = self._narrowed(time_s, flight_s[index, elites[index]].tolist())
             self._searches[each.route] = search
             best = index, elites[index, 0]
             found.append(
@@ -104,19 +101,25 @@ class Sampler:
             )
         return tuple(found)
 
-    def _draw(self, route: str, time_s: float, horizon_s: float) -> Array:
-        """Times from now."""
-        settings = self._settings
+    def _draw(self, forecast: Forecast, time_s: float) -> Array:
+        """Times from now, a row for each route."""
+        settings, count = self._settings, len(forecast.routes)
+        horizon_s = max(forecast.issued_s + forecast.horizons_s[-1] - time_s, _SOONEST_S)
         first = _Search(time_s + settings.first_guess_s, settings.first_spread_s**2)
-        search = self._searches.get(route, first)
+        searches = [self._searches.get(each.route, first) for each in forecast.routes]
         scouts = int(_SCOUT_SHARE * settings.samples)
-        strata = (np.arange(scouts) + self._rng.random()) / scouts
-        drawn_s = self._rng.normal(
-            search.mean_s - time_s, search.variance_s2**0.5, settings.samples - scouts
-        )
+        drawn_s = self._rng.standard_normal((count, settings.samples))
+        drawn_s *= [[each.variance_s2**0.5] for each in searches]
+        drawn_s += [[each.mean_s - time_s] for each in searches]
         # Squaring sends more scouts to the near future, where the detail matters.
-        both_s = np.concatenate((drawn_s, _SOONEST_S + (horizon_s - _SOONEST_S) * strata**2))
-        return np.minimum(np.maximum(both_s, _SOONEST_S), horizon_s)
+        strata = (np.arange(scouts) + self._rng.random()) / scouts
+        drawn_s[:, :scouts] = _SOONEST_S + (horizon_s - _SOONEST_S) * strata**2
+        return np.minimum(np.maximum(drawn_s, _SOONEST_S), horizon_s)
+
+    def _narrowed(self, time_s: float, elites_s: list[float]) -> _Search:
+        mean_s = sum(elites_s) / len(elites_s)
+        variance_s2 = sum((each_s - mean_s) ** 2 for each_s in elites_s) / len(elites_s)
+        return _Search(time_s + mean_s, variance_s2 + self._settings.lambda_s2)
 
     def _price(self, forecast: Forecast, uas: UasState, flight_s: Array, age_s: float) -> _Samples:
         looked_up_m = np.array(

@@ -55,9 +55,10 @@ class Solver:
 
     def _scaled(self, problem: Problem) -> Array:
         places_m = np.array((problem.rendezvous_m, problem.landing_site_m, problem.abort_site_m))
+        places_m = np.concatenate(((places_m - problem.start_m).ravel(), problem.start_m))
         return np.concatenate(
             (
-                np.append(places_m - problem.start_m, problem.start_m) / self._length_unit_m,
+                places_m / self._length_unit_m,
                 (
                     problem.rendezvous_s / _TIME_UNIT_S,
                     problem.approach_speed_mps / self._speed_unit_mps,

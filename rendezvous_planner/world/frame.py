@@ -8,7 +8,7 @@ import numpy as np
 import pymap3d
 from numpy.typing import ArrayLike
 
-from rendezvous_planner.world.vectors import Array, dots
+from rendezvous_planner.world.vectors import Array, dots, paired
 
 _EARTH_RADIUS_M = 6_371_000.0
 
@@ -21,9 +21,10 @@ class LocalFrame:
     lon_deg: float
 
     def to_local(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> Array:
-        lat, lon = np.asarray(lat_deg, dtype=float), np.asarray(lon_deg, dtype=float)
+        # `[()]` leaves one fix as plain numbers, on which pymap3d is much quicker.
+        lat, lon = np.asarray(lat_deg, dtype=float)[()], np.asarray(lon_deg, dtype=float)[()]
         east_m, north_m, _ = pymap3d.geodetic2enu(lat, lon, 0.0, self.lat_deg, self.lon_deg, 0.0)
-        return np.stack((east_m, north_m), axis=-1)
+        return np.ascontiguousarray(paired(east_m, north_m))
 
     def range_m(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> Array:
         """Distance over a sphere. Unlike the plane, it can tell the far side of the Earth."""

@@ -30,8 +30,12 @@ class PowerModel:
         curve = uas.power.loaded if loaded else uas.power.empty
         return cls(curve.hover_w, curve.drag, vector(*settings.wind_mps), uas.max_speed_mps)
 
+    @cached_property
+    def _is_calm(self) -> bool:
+        return not self.wind_mps.any()
+
     def power_w(self, velocity_mps: Array) -> Array:
-        air_mps = velocity_mps - self.wind_mps
+        air_mps = velocity_mps if self._is_calm else velocity_mps - self.wind_mps
         return self.hover_w + self.drag * dots(air_mps, air_mps)
 
     def power_at_airspeed_w(self, airspeed_mps: Array | float) -> Array:
@@ -59,6 +63,8 @@ class PowerModel:
     def top_speed_mps(self, direction: Array, wind_error_mps: float = 0.0) -> Array:
         """The ground speed along unit vectors that can be kept in any wind within the error."""
         airspeed_mps = self.max_speed_mps - wind_error_mps
+        if self._is_calm:
+            return np.full(direction.shape[:-1], airspeed_mps)
         tailwind_mps = dots(direction, self.wind_mps)
         spare = max(airspeed_mps**2 - length(self.wind_mps) ** 2, 0.0)
         return np.minimum(tailwind_mps + np.sqrt(spare + tailwind_mps**2), self.max_speed_mps)
@@ -68,8 +74,9 @@ class PowerModel:
 
     def excess_speed_mps(self, velocity_mps: Array) -> Array:
         """By how much a velocity breaks the limit; negative when it does not."""
-        airspeed_mps = lengths(velocity_mps - self.wind_mps)
-        return np.maximum(airspeed_mps, lengths(velocity_mps)) - self.max_speed_mps
+        speed_mps = lengths(velocity_mps)
+        airspeed_mps = speed_mps if self._is_calm else lengths(velocity_mps - self.wind_mps)
+        return np.maximum(airspeed_mps, speed_mps) - self.max_speed_mps
 
     def flyable(self, velocity_mps: Array) -> Array:
         """The velocity, brought within the limit."""

@@ -41,7 +41,7 @@ class Route:
         return point_m
 
     def segment_at(self, progress_m: ArrayLike) -> NDArray[np.intp]:
-        return np.searchsorted(self.corners_m[1:-1], np.asarray(progress_m), side="right")
+        return self.corners_m[1:-1].searchsorted(np.asarray(progress_m), side="right")
 
     def direction_at(self, progress_m: ArrayLike) -> Array:
         return self.directions[self.segment_at(progress_m)]

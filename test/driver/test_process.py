@@ -38,6 +38,7 @@ def test_twelve_inducing_points_fit_as_well_as_the_exact_process():
 def test_updating_equals_refitting_and_takes_no_more_memory():
     inducing_mps = quantile_points(SPEEDS_MPS, 12)
     process = SparseProcess(KERNEL, inducing_mps)
+    process.predict(GRID_MPS)
     size = len(pickle.dumps(process))
     for part in np.split(np.arange(300), 60):
         process.add(SPEEDS_MPS[part], DEVIATIONS_MPS[part])
