@@ -101,6 +101,11 @@ def test_a_restarted_supervisor_keeps_an_abort_and_starts_no_second_flight(rig, 
     assert not {each.phase for each in rig.statuses[since:]} & {Phase.TAKEOFF, Phase.OUTBOUND}
 
 
+def test_the_stream_goes_on_and_return_follows_while_the_bridges_ros_side_is_frozen(rig, nodes):
+    harm(rig, nodes, "px4_bridge", signal.SIGSTOP)
+    assert is_at(land(rig), HOME_M)  # had the stream stopped, it would have sunk where it was
+
+
 def test_a_bridge_told_to_stop_asks_for_return_and_leaves_no_traceback(capfd, rig, nodes):
     bridge = nodes.processes["px4_bridge"]
     rig.speedup = 1

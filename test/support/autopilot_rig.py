@@ -104,6 +104,8 @@ class LoopbackRig(_Rig):
         if self.speedup == 1 or len(self._stamps_s) < len(_OUTPUTS):
             return 1.0
         stamps_s = [each for node, each in self._stamps_s.items() if node not in self._silent]
+        if self.craft.armed and self.craft.mode is Mode.OFFBOARD and self.craft.airborne:
+            stamps_s.append(self.craft.setpoint_times_s[-1])
         behind = self.craft.time_s - min(stamps_s, default=math.inf) > _LEAD_S
         return _CRAWL if behind else self.speedup
 

@@ -55,7 +55,6 @@ class Bridge:
         self._setpoints = _Beat(SETPOINT_PERIOD_S)
         self._heartbeats = _Beat(_HEARTBEAT_PERIOD_S)
         self._enquiries = _Beat(_ENQUIRY_PERIOD_S)
-        self.heard_s = math.nan  # this computer's time of the autopilot's last message
         self._polled_s = self._autopilot_s = math.nan
         self._reported: tuple[Pose | None, Charge | None] = (None, None)
         self._cautions: set[str] = set()
@@ -80,8 +79,7 @@ class Bridge:
         return self._act(now_s, heartbeat, just_heard=heartbeat is not heartbeat_before)
 
     def _receive(self, steady_s: float) -> list[Packet]:
-        if packets := self._link.receive():
-            self.heard_s = steady_s
+        packets = self._link.receive()
         unpolled_s, self._polled_s = steady_s - self._polled_s, steady_s
         if unpolled_s > _STALL_S:
             _log.warning("this process was held up for %.2f s", unpolled_s)
