@@ -16,7 +16,7 @@ from rendezvous_planner.world.vectors import Array
 
 _WAITS_S = np.array([0.0, 3.0, 12.0, 45.0])  # leaving now, and the later departures it must beat
 _LOST_CHASE_SHARE = 0.05  # of the battery: keeps a lost car a bad case when there is no reserve
-_LEAST_GAIN_S = 1.0  # of hovering: a smaller saving is within the forecast's noise
+_LEAST_GAIN_S = 4.0  # of hovering: a smaller saving is within the forecast's noise
 _FAILURE_BATTERIES = 2.0  # in choosing when to leave, a lost delivery costs this many batteries
 
 
