@@ -19,6 +19,10 @@ from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import Array, vector
 
 _RISK_PERIOD_S = 1.0
+# In seconds of hovering. A wait begins only for a saving clear of the forecast's noise, and then
+# lasts while any saving worth having remains.
+_SAVING_TO_BEGIN_WAITING_S = 4.0
+_SAVING_TO_KEEP_WAITING_S = 1.0
 _NO_RISK_YET = RiskAssessment(math.nan, math.nan, ())
 
 
@@ -30,6 +34,7 @@ class Outlook:
         self._risk_model = RiskModel(mission)
         self._loaded = True
         self._grounded = True
+        self._chose_to_wait = False
         self.battery = Battery(mission)
         self.uas = UasState(math.nan, mission.start_m, vector())  # the last good odometry
         self.energy = EnergyState(math.nan)
@@ -76,7 +81,13 @@ class Outlook:
             return False
         if self.chance <= 0 or self.chance < self._mission.settings.supervisor.min_launch_chance:
             return False
-        return self._risk_model.is_best_to_leave(seen.time_s, seen.forecast, self.uas, self.energy)
+        saving_s = _SAVING_TO_KEEP_WAITING_S if self._chose_to_wait else _SAVING_TO_BEGIN_WAITING_S
+        saving_j = saving_s * self._mission.settings.uas.power.loaded.hover_w
+        leaves = self._risk_model.is_best_to_leave(
+            seen.time_s, seen.forecast, self.uas, self.energy, saving_j
+        )
+        self._chose_to_wait |= not leaves
+        return leaves
 
     def way_back(self, committed: bool, ahead_s: float = 0.0) -> WayHome:
         """If the aircraft turned back now, or after flying on as it is for `ahead_s`."""

@@ -16,7 +16,6 @@ from rendezvous_planner.world.vectors import Array
 
 _WAITS_S = np.array([0.0, 3.0, 12.0, 45.0])  # leaving now, and the later departures it must beat
 _LOST_CHASE_SHARE = 0.05  # of the battery: keeps a lost car a bad case when there is no reserve
-_LEAST_GAIN_S = 4.0  # of hovering: a smaller saving is within the forecast's noise
 _FAILURE_BATTERIES = 2.0  # in choosing when to leave, a lost delivery costs this many batteries
 
 
@@ -63,9 +62,14 @@ class RiskModel:
         )
 
     def is_best_to_leave(
-        self, time_s: float, forecast: Forecast, uas: UasState, energy: EnergyState
+        self,
+        time_s: float,
+        forecast: Forecast,
+        uas: UasState,
+        energy: EnergyState,
+        least_saving_j: float,
     ) -> bool:
-        """True when no later take-off promises a cheaper delivery, counting failures as dear."""
+        """True when no later take-off promises that saving, counting failures as dear."""
         probabilities = np.array([each.probability for each in forecast.routes])
         failure_j = -_FAILURE_BATTERIES * self._uas.energy_j
         expected_j = (
@@ -74,7 +78,7 @@ class RiskModel:
             @ LEVEL_SHARES
             for each_j in self.margins_after_waits_j(time_s, forecast, uas, energy, _WAITS_S)
         )
-        now_j = next(expected_j) + _LEAST_GAIN_S * self._uas.power.loaded.hover_w
+        now_j = next(expected_j) + least_saving_j
         return all(now_j >= later_j for later_j in expected_j)
 
     def margins_after_waits_j(
