@@ -56,7 +56,7 @@ def _imports(module: str) -> bool:
 
 
 def requirements() -> "list[str]":
-    wanted = ["--editable", f"{CHECKOUT}[dev]", "colcon-common-extensions"]
+    wanted = ["--editable", f"{CHECKOUT}[dask,dev]", "colcon-common-extensions"]
     if not shutil.which("cmake"):
         wanted.append("cmake<4")
     if SOURCED_ROS:
