@@ -14,7 +14,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from rendezvous_planner.driver.traffic import Traffic, learn_traffic
-from rendezvous_planner.planning.data import MissionStatus
+from rendezvous_planner.planning.data import MissionStatus, Stage
 from rendezvous_planner.planning.states import Outcome, Phase
 from rendezvous_planner.sim.autonomy import Autonomy, Inputs
 from rendezvous_planner.sim.flight import Scenario, fly
@@ -52,7 +52,10 @@ class Replay:
 def replay(mission: Mission, recording: Recording, drive_name: str, seed: int) -> Replay:
     drive = estimate_drive(drive_name, mission, recording.fixes)
     flight = _Flight(mission, learn_traffic(mission), recording, drive, drive_name, seed)
-    if not recording.has_aircraft:
+    at_start = newest(recording.autopilot, 0.0)
+    began_in_the_air = at_start is not None and at_start.stage is not Stage.ON_GROUND
+    cannot_wait = began_in_the_air and mission.settings.uas.launch == "when_best"
+    if not recording.has_aircraft or (cannot_wait and drive):
         return flight.simulate()
     followed = flight.follow(recording.end_s + SAME_TIME_S * (not recording.is_unfinished))
     if followed.difference is None:

@@ -59,6 +59,20 @@ def test_no_outcome_is_made_up_for_a_flight_that_outlasts_the_cars_recording(mis
     assert (hopeful["outcome"], hopeful["replay"]["decisions_agree"]) == ("pending", False)
 
 
+def test_waiting_on_the_ground_differs_at_the_launch_from_a_flight_begun_in_the_air(
+    flown, tmp_path
+):
+    waiting = ("--set", "uas.launch=when_best")
+    found = summary_of("replay", flown.bag, *waiting, out=tmp_path)["replay"]
+    assert found["decisions"][0]["time_s"] > 1
+    assert found["first_difference"]["recorded"]["decision"] == "launch"
+
+
+def test_the_results_folder_points_to_its_bag(flown):
+    with pytest.raises(InputError, match=r"did you mean .*bag\?"):
+        run("replay", flown.bag.parent)
+
+
 def test_a_mission_that_is_given_replaces_the_bags(mission, flown, tmp_path):
     found = summary_of("replay", flown.bag, "--mission", mission, out=tmp_path)["replay"]
     assert found["changed_settings"] == {"risk.gamma": {"recorded": 0.1, "replayed": 0.05}}

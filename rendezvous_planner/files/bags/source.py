@@ -18,7 +18,7 @@ from rendezvous_planner.errors import InputError
 from rendezvous_planner.files import limits
 from rendezvous_planner.files.bags import mcap_storage, ros1_storage, sqlite_storage
 from rendezvous_planner.files.bags.decoding import decoder
-from rendezvous_planner.files.bags.layout import bag_files
+from rendezvous_planner.files.bags.layout import bag_files, visible_entries
 from rendezvous_planner.files.bags.storage import ZSTD_MAGIC, Channel, Record, Scan
 from rendezvous_planner.files.text import read_text
 from rendezvous_planner.files.unpack import BLOCK_BYTES, check_file, first_bytes
@@ -104,7 +104,9 @@ def open_bag(path: Path) -> Bag:
         path = path.parent
     files = bag_files(path) if path.is_dir() else [path]
     if not files:
-        raise InputError(path, "is a folder with no .mcap, .db3 or .bag file in it")
+        inner = [each for each in visible_entries(path) if each.is_dir() and bag_files(each)]
+        hint = f"; did you mean {inner[0]}?" if inner else ""
+        raise InputError(path, f"is a folder with no .mcap, .db3 or .bag file in it{hint}")
     # A recorder that is killed just after it splits leaves an empty file.
     scans = [_new_scan(file) for file in [f for f in files if not _is_empty(f)] or files]
     channels: Counter[Channel] = Counter(record[0] for scan in scans for record in _records(scan))
