@@ -145,3 +145,21 @@ def test_the_matrice_is_within_5_percent_of_its_measured_means(data, options, lo
         for speed_mps in (0, 4, 8, 12):
             fitted_w = power[name]["hover_w"] + power[name]["drag"] * speed_mps**2
             assert fitted_w == pytest.approx(mean_w, rel=0.05)
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1e3, 1e5])
+def test_power_in_an_unstated_unit_is_refused(tmp_path, scale):
+    with pytest.raises(InputError, match=r"no drone flies on .* put the unit in the column's name"):
+        curve_of(write_csv(tmp_path / "log", "speed,power", SPEEDS_MPS, POWERS_W * scale))
+
+
+def test_mavlinks_units_are_understood_once_named(tmp_path):
+    header = "speed,voltage_battery_mV,current_battery_cA"
+    path = write_csv(tmp_path / "log", header, SPEEDS_MPS, 20_000, POWERS_W * 5)
+    assert curve_of(path) == pytest.approx((400, 0.5))
+
+
+def test_an_airspeed_that_was_never_measured_is_pointed_out(tmp_path):
+    path = write_csv(tmp_path / "log", "airspeed,groundspeed,power", 0, SPEEDS_MPS, POWERS_W)
+    assert "use --column speed=NAME" in command(path)
+    assert curve_of(path, speed="groundspeed") == pytest.approx((400, 0.5))

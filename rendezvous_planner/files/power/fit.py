@@ -13,7 +13,7 @@ from rendezvous_planner.errors import InputError
 from rendezvous_planner.files.limits import MAX_LOG_BYTES
 from rendezvous_planner.files.power.from_table import read_table
 from rendezvous_planner.files.power.from_ulog import read_ulog
-from rendezvous_planner.files.power.log import PowerLog
+from rendezvous_planner.files.power.log import PLAUSIBLE_W, PowerLog
 from rendezvous_planner.files.unpack import check_file, first_bytes
 from rendezvous_planner.world.vectors import Array
 
@@ -64,6 +64,10 @@ def fit_log(path: Path, columns: Mapping[str, str]) -> LogFit:
     for payload, chosen in groups.items() or [(None, level)]:
         if chosen.sum() < _MIN_SAMPLES:
             raise InputError(path, _too_few(int(chosen.sum()), payload, dropped))
+    usual_w = float(np.median(log.power_w[level]))
+    if not PLAUSIBLE_W[0] < usual_w < PLAUSIBLE_W[1]:
+        advice = "put the unit in the column's name, as in voltage_mV, current_cA or power_kW"
+        raise InputError(path, f"no drone flies on {usual_w:.4g} W; {advice}")
     curves = (_fit(log.speed_mps[rows], log.power_w[rows], key) for key, rows in groups.items())
     return LogFit(tuple(curves), dropped, log.how, log.warnings)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from rendezvous_planner.errors import InputError
 from rendezvous_planner.files.limits import MAX_LOG_BYTES
-from rendezvous_planner.files.power.log import PowerLog
+from rendezvous_planner.files.power.log import PLAUSIBLE_W, PowerLog
 from rendezvous_planner.files.tables.names import Meaning, vocabulary, words
 from rendezvous_planner.files.tables.numbers import number_and_unit, numbers
 from rendezvous_planner.files.tables.table import Columns, Table, column_number, find_header
@@ -26,13 +26,13 @@ _SPEED_UNITS = {
 _UNITS = {
     "power": {"kw": 1e3, "k w": 1e3, "mw": 1e-3, "m w": 1e-3},
     "voltage": {"mv": 1e-3, "m v": 1e-3},
-    "current": {"ma": 1e-3, "m a": 1e-3},
+    "current": {"ma": 1e-3, "m a": 1e-3, "ca": 1e-2, "c a": 1e-2},
     "height": {"ft": 0.3048, "feet": 0.3048},
     "time": {"ms": 1e-3, "millisecond": 1e-3, "us": 1e-6},
     "payload": {},
 }
 _OF_A_SPEED = vocabulary(f"m s ms mps gps twist linear local {' '.join(_SPEED_UNITS)}")
-_OF_THE_BATTERY = vocabulary("battery batt bat total electrical pack w k kw m mw v mv a ma")
+_OF_THE_BATTERY = vocabulary("battery batt bat total electrical pack w k kw m mw v mv a ma c ca")
 _NOT_THE_AIRCRAFTS = vocabulary("wind angular max min setpoint sp cell")
 _SPEED = vocabulary("speed velocity vel twist v groundspeed spd")
 
@@ -59,7 +59,6 @@ ROLES = tuple(_MEANINGS)
 # What a table made for a regression calls the quantity that is to be explained.
 _RESPONSE = Meaning(vocabulary("y target label response p"), vocabulary("w"))
 _CLIMB_OVER_S = 2.0
-_PLAUSIBLE_W = (10.0, 50_000.0)
 
 
 def read_table(path: Path, given: Mapping[str, str]) -> PowerLog:
@@ -84,6 +83,8 @@ def read_table(path: Path, given: Mapping[str, str]) -> PowerLog:
     speed_mps = np.sqrt(np.sum([values[role] ** 2 for role in parts if role in values], axis=0))
     if "airspeed" not in values:
         warnings.append("the log has no airspeed, so ground speed stands for it")
+    elif not (speed_mps > 0).any():
+        warnings.append("the airspeed is 0 throughout; if it moved, use --column speed=NAME")
     climb_mps = _climb_mps(values, len(power_w))
     how = {role: header.names[column] for role, column in chosen.items()}
     return PowerLog(
@@ -169,7 +170,7 @@ def _response_column(table: Table) -> int | None:
     if len(columns) != 1 or ("x",) in map(words, names):
         return None
     values = numbers(table.sample_of(columns[0]))
-    is_plausible = (values > _PLAUSIBLE_W[0]) & (values < _PLAUSIBLE_W[1])
+    is_plausible = (values > PLAUSIBLE_W[0]) & (values < PLAUSIBLE_W[1])
     return columns[0] if 2 * np.count_nonzero(is_plausible) > len(values) else None
 
 

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from rendezvous_planner.world.vectors import Array
 
+PLAUSIBLE_W = (10.0, 50_000.0)  # in level flight
+
 
 @dataclass(frozen=True, eq=False)
 class PowerLog:
