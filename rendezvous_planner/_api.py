@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from numbers import Integral
 from os import PathLike
 from typing import Any
 
@@ -19,6 +20,7 @@ def simulate(
     mission: Mission, *, drive: str | PathLike[str] | None = None, seed: int = 0
 ) -> dict[str, Any]:
     """Fly once, against a track file or the mission's simulated driver."""
+    _check_arguments("simulate", mission, seed=seed)
     track = None if drive is None else load_drive(drive, mission)
     return fly(Scenario.of(mission, track, seed)).summary()
 
@@ -35,6 +37,7 @@ def evaluate(
 
     It runs through joblib, so `joblib.parallel_config` chooses the backend.
     """
+    _check_arguments("evaluate", mission, trials=trials, seed=seed)
     if (drives is None) != (trials > 0):
         raise InputError("evaluate", "give either `drives` or a number of `trials`")
     scenarios = Scenario.many(
@@ -42,3 +45,11 @@ def evaluate(
     )
     extras = evaluation.Extras(references, sweep_drives=0)
     return evaluation.evaluate(scenarios, extras, evaluation.Workers()).summary()
+
+
+def _check_arguments(function: str, mission: object, **counts: object) -> None:
+    if not isinstance(mission, Mission):
+        raise InputError(function, f"should be from load_mission, but is {mission!r}", "mission")
+    for name, count in counts.items():
+        if not (isinstance(count, Integral) and int(count) >= 0):
+            raise InputError(function, f"should be a whole number from 0, but is {count!r}", name)
