@@ -34,15 +34,15 @@ def run(
         raise typer.Exit(1)
 
 
-def _verdict(mission: Mission, answer: Preflight) -> str:
+def _verdict(answer: Preflight) -> str:
     if not answer.is_safe:
         return "Do not fly: no abort site is surely in reach of the start."
-    likely = [route.name for route in answer.routes if route.chance >= 0.5]
+    likely = [route.name for route in answer.routes if route.is_likely]
     if len(likely) == len(answer.routes):
         return "Go: a delivery is likely on every route."
     if likely:
         return f"Go, but a delivery is likely only on: {', '.join(likely)}."
-    advice = "; try uas.launch: when_best" if mission.settings.uas.launch == "now" else ""
+    advice = "; try uas.launch: when_best" if answer.waiting_helps else ""
     return f"Safe, but a delivery is unlikely on every route{advice}."
 
 
@@ -56,8 +56,8 @@ def _summary(mission: Mission, answer: Preflight) -> dict[str, Any]:
         "format": SUMMARY_FORMAT,
         "mission": mission.name,
         "safe": answer.is_safe,
-        "verdict": _verdict(mission, answer),
-        "earlier_drives": len(mission.earlier_drives),
+        "verdict": _verdict(answer),
+        "earlier_drives": answer.earlier_drives,
         "sites": [entry(site) for site in (answer.landing_site, *answer.abort_sites)],
         "routes": [entry(route) for route in answer.routes],
     }
@@ -66,8 +66,8 @@ def _summary(mission: Mission, answer: Preflight) -> dict[str, Any]:
 def _text(mission: Mission, answer: Preflight) -> str:
     uas, risk = mission.settings.uas, mission.settings.risk
     history = "a speed by time" if mission.timed_history else "the speed limits"
-    if mission.earlier_drives:
-        history = f"{len(mission.earlier_drives)} earlier drives"
+    if answer.earlier_drives:
+        history = f"{answer.earlier_drives} earlier drive{'s' * (answer.earlier_drives > 1)}"
     width = max(len(answer.abort_sites[-1].name), *(len(route.name) for route in answer.routes))
     lines = [
         f"{mission.name} is valid. The forecast starts from {history}.",
@@ -90,9 +90,11 @@ def _text(mission: Mission, answer: Preflight) -> str:
             f"  {route.name:<{width}}  {route.length_m:6.0f} m  {margin}"
             f"  risk {_kj(route.risk_j):>9}  chance {route.chance:4.0%}"
         )
+    if any(route.is_likely and route.risk_j > risk.kappa_j for route in answer.routes):
+        lines.append("A risk above κ is usual this early: only the risk at the decision counts.")
     if risk.allow_stranding:
         lines.append("\nrisk.allow_stranding is set: after a commit, the aircraft can be lost.")
-    return "\n".join([*lines, "", _verdict(mission, answer)])
+    return "\n".join([*lines, "", _verdict(answer)])
 
 
 def _kj(energy_j: float) -> str:

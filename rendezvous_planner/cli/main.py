@@ -6,9 +6,11 @@ import io
 import logging
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
+from rendezvous_planner import __version__
 from rendezvous_planner.errors import InputError
 from rendezvous_planner.nodes.runner import NodeFailedError
 
@@ -19,7 +21,18 @@ _FAILED = 1
 _BAD_INPUT = 2
 
 
-def _describe() -> None:
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(__version__)
+        raise typer.Exit
+
+
+_VersionOption = Annotated[
+    bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+]
+
+
+def _describe(_version: _VersionOption = False) -> None:
     """Fly a delivery drone to a moving car, hand over a parcel, and get home on the battery."""
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -17,6 +18,8 @@ from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.route import Route
 from rendezvous_planner.world.settings.mission import TimedHistory
 from rendezvous_planner.world.vectors import Array
+
+_log = logging.getLogger(__name__)
 
 _CELL_M = 10.0
 _MAX_CELLS = 3000
@@ -36,6 +39,7 @@ class Traffic:
 
     priors: tuple[float, ...]
     drives_taken: tuple[float, ...]
+    drives_unused: int  # those that follow no route
     libraries: tuple[Library, ...]
     timed: TimedHistory | None
 
@@ -66,7 +70,17 @@ def learn_traffic(mission: Mission) -> Traffic:
     taken = _drives_taken(covered_m, corridor_m)
     priors = weights * (1 + taken)
     priors /= priors.sum()
-    return Traffic(tuple(priors.tolist()), tuple(taken.tolist()), libraries, mission.timed_history)
+    drives = zip(mission.earlier_drives, covered_m.sum(axis=0), strict=True)
+    unused = [track.name for track, length_m in drives if not length_m]
+    if unused:
+        _log.warning(
+            "%d earlier drive(s), such as %s, follow no route far in its direction, so are unused",
+            len(unused),
+            unused[0],
+        )
+    return Traffic(
+        tuple(priors.tolist()), tuple(taken.tolist()), len(unused), libraries, mission.timed_history
+    )
 
 
 def _drives_taken(covered_m: Array, corridor_m: float) -> Array:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -12,9 +14,11 @@ from rendezvous_planner.errors import InputError
 from rendezvous_planner.files.layout import MAX_RANGE_M
 from rendezvous_planner.files.tracks import GeoTrack, read_track, track_paths
 from rendezvous_planner.world.frame import LocalFrame
+from rendezvous_planner.world.jitter import jitter_m, smoothed
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.route import Route
 from rendezvous_planner.world.settings.mission import MissionSettings
+from rendezvous_planner.world.settings.tracks import TrackSettings
 from rendezvous_planner.world.track import Track
 
 _log = logging.getLogger(__name__)
@@ -24,12 +28,15 @@ _PAIRS_AT_ONCE = 200_000  # of a fix and a segment: bounds the memory that a lon
 
 def load_drive(path: str | PathLike[str], mission: Mission) -> Track:
     """A track to fly against. Raises InputError if it never comes near a route."""
-    recorded = read_track(Path(path), mission.settings.tracks)
-    stray = _why_stray(recorded, mission.settings, mission.frame, mission.routes)
+    recorded, stray = _read_near(Path(path), mission.settings, mission.frame, mission.routes)
     if stray:
         raise InputError(path, stray)
-    _pass_on_warnings([recorded])
-    return recorded.to_local(mission.frame)
+    _pass_on_warnings({Path(path): recorded})
+    track = recorded.to_local(mission.frame)
+    noise_m = jitter_m(track, mission.settings.handover.relative_speed_mps)
+    if noise_m:
+        _log.warning("%s: smoothed, as its %.2f m of noise is no car's motion", path, noise_m)
+    return smoothed(track, noise_m) if noise_m else track
 
 
 def load_drives(folder: str | PathLike[str], mission: Mission) -> list[Track]:
@@ -46,27 +53,53 @@ def load_history(
     folder: Path, settings: MissionSettings, frame: LocalFrame, routes: tuple[Route, ...]
 ) -> tuple[Track, ...]:
     """The earlier drives that touch a route. The others are passed over, with a warning."""
-    used, strays = [], []
+    used, strays = {}, []
     for path in track_paths(folder):
-        recorded = read_track(path, settings.tracks)
-        stray = _why_stray(recorded, settings, frame, routes)
+        recorded, stray = _read_near(path, settings, frame, routes)
         if stray:
             strays.append(f"{path.name} {stray}")
         else:
-            used.append(recorded)
+            used[path] = recorded
     if not used:
         raise InputError(folder, f"no earlier drive touches a route: {strays[0]}")
     if strays:
         _log.warning("%s: passed over %d drive(s); %s", folder, len(strays), strays[0])
     _pass_on_warnings(used)
-    return tuple(recorded.to_local(frame) for recorded in used)
+    return tuple(recorded.to_local(frame) for recorded in used.values())
 
 
-def _pass_on_warnings(tracks: list[GeoTrack]) -> None:
-    notes = [f"{each.name}: {warning}" for each in tracks for warning in each.warnings]
+def _read_near(
+    path: Path, settings: MissionSettings, frame: LocalFrame, routes: tuple[Route, ...]
+) -> tuple[GeoTrack, str]:
+    """The track, and why it is a stray. What settles one odd file must not spoil the others."""
+
+    def read(how: TrackSettings) -> tuple[GeoTrack, str]:
+        recorded = read_track(path, how)
+        return recorded, _why_stray(recorded, settings, frame, routes)
+
+    def unaided(misfit: str) -> tuple[GeoTrack, str] | None:
+        if settings.tracks == TrackSettings():
+            return None
+        try:
+            recorded, stray = read(TrackSettings())
+        except InputError:
+            return None
+        note = f"read without --read and `tracks`, since with them it fails ({misfit})"
+        return None if stray else (replace(recorded, warnings=(note, *recorded.warnings)), "")
+
+    try:
+        recorded, stray = read(settings.tracks)
+    except InputError as error:
+        if found := unaided(error.cause.partition(";")[0]):
+            return found
+        raise
+    return (unaided(stray) if stray else None) or (recorded, stray)
+
+
+def _pass_on_warnings(tracks: Mapping[Path, GeoTrack]) -> None:
+    notes = [f"{path}: {warning}" for path, each in tracks.items() for warning in each.warnings]
     if notes:
-        more = f" (and {len(notes) - 1} more; `track` shows them)" if len(notes) > 1 else ""
-        _log.warning("%s%s", notes[0], more)
+        _log.warning("%s%s", notes[0], f" (and {len(notes) - 1} more)" if len(notes) > 1 else "")
 
 
 def _why_stray(

@@ -19,6 +19,7 @@ MAX_RANGE_M = 100_000.0  # within this, a plane is true to about one part in ten
 MAX_ROUTE_M = 1_000_000.0
 
 _SAME_POINT_M = 0.01
+_NEAR_DEG = 0.5
 
 
 class MisplacedError(Exception):
@@ -85,6 +86,9 @@ class Layout:
     def _metres(self, points: Sequence[Point], location: Location) -> Array:
         in_degrees = np.array([isinstance(point, LatLon) for point in points])
         pairs = np.array([(p.lat, p.lon) if isinstance(p, LatLon) else p for p in points])
+        if not in_degrees.any() and self._look_like_degrees(pairs):
+            cause = "looks like degrees, but a pair is [east, north] in metres; write {lat, lon}"
+            raise MisplacedError(location, cause)
         lat_deg, lon_deg = pairs[in_degrees].T
         range_m = lengths(pairs)
         range_m[in_degrees] = self.frame.range_m(lat_deg, lon_deg)
@@ -98,3 +102,10 @@ class Layout:
             raise MisplacedError(location, cause)
         pairs[in_degrees] = self.frame.to_local(lat_deg, lon_deg)
         return pairs
+
+    def _look_like_degrees(self, pairs: Array) -> bool:
+        """Near the origin's own numbers, in either order, and finer than metres are written."""
+        origin_deg = np.array([self._settings.origin.lat, self._settings.origin.lon])
+        if np.abs(origin_deg).max() < 2 * _NEAR_DEG or (pairs == pairs.round(1)).all():
+            return False
+        return any(np.abs(each - origin_deg).max() < _NEAR_DEG for each in (pairs, pairs[:, ::-1]))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
@@ -90,7 +90,8 @@ class _MissionFile:
         if isinstance(data.get("format"), int) and data["format"] > FORMAT:
             raise self.error(["format"], f"is newer than this release, which reads format {FORMAT}")
         for name, value in self.overrides.items():
-            data = _replaced(data, name.split("."), value)
+            plain = fspath(value) if isinstance(value, PathLike) else value
+            data = _replaced(data, name.split("."), plain)
         try:
             return MissionSettings.model_validate(data)
         except ValidationError as error:

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from rendezvous_planner.files.yaml_document import Location
-from rendezvous_planner.world.settings.base import Section
+from rendezvous_planner.world.settings.base import LatLon, Section
 from rendezvous_planner.world.settings.catalogue import declared_settings, sections_within
 
 _UNKNOWN_KEY = ("extra_forbidden", "invalid_key")
@@ -45,11 +45,19 @@ def _cause(details: ErrorDetails) -> str:
     if kind == "too_long":
         return f"may have at most {context['max_length']:,} entries"
     cause = _PLAIN_WORDS.get(kind) or details["msg"]
+    if context.get("class_name") == LatLon.__name__:
+        cause = "should be {lat, lon}"
+    elif kind == "wrong_form" and isinstance(details["input"], int | float) and _in_list(details):
+        cause = "should be one of a list of points, as in [[0, 0]]"
     cause = cause.removeprefix("Value error, ").removeprefix("Input ")
     if isinstance(details["input"], dict) and kind == "value_error":
         return cause
     found = "empty" if details["input"] is None else reprlib.repr(details["input"])
     return f"{cause}, but is {found}"
+
+
+def _in_list(details: ErrorDetails) -> bool:
+    return isinstance(details["loc"][-1], int)
 
 
 def _unknown_key(location: Location, section: type[Section]) -> str:
@@ -60,7 +68,15 @@ def _unknown_key(location: Location, section: type[Section]) -> str:
             sections = [inner for field in fields for inner in sections_within(field.annotation)]
     key = str(location[-1]).lower()
     siblings = [name for each in sections for name in each.model_fields]
-    elsewhere = [each.name for each in declared_settings(section) if each.name.endswith(f".{key}")]
+    names = [each.name for each in declared_settings(section)]
+    if "." in key and dotted([*location[:-1], key]) in names:
+        nested = key.replace(".", ": {") + ": ..." + "}" * key.count(".")
+        return f"in a file, write it nested, as `{nested}`"
+    elsewhere = [
+        f"{name}.".partition(f".{key}.")[0] + f".{key}"
+        for name in names
+        if f".{key}." in f"{name}."
+    ]
     nearest = (
         get_close_matches(key, siblings, n=1, cutoff=0.8)
         or elsewhere

@@ -37,12 +37,18 @@ class RouteReach:
     risk_j: float
     chance: float  # of a handover with a margin of at least -κ
 
+    @property
+    def is_likely(self) -> bool:
+        return self.chance >= 0.5
+
 
 @dataclass(frozen=True)
 class Preflight:
     abort_sites: list[SiteReach]
     landing_site: SiteReach
     routes: list[RouteReach]
+    earlier_drives: int
+    waiting_helps: bool  # no delivery is likely, but one would be with `when_best`
 
     @property
     def is_safe(self) -> bool:
@@ -51,10 +57,17 @@ class Preflight:
 
 def preflight(mission: Mission, traffic: Traffic) -> Preflight:
     aborts = enumerate(mission.abort_sites_m, start=1)
+    indices, waiting = range(len(mission.routes)), mission.changed("uas", launch="when_best")
+    routes = [_route_reach(mission, traffic, index) for index in indices]
+    waiting_helps = not any(route.is_likely for route in routes) and any(
+        _route_reach(waiting, traffic, index).is_likely for index in indices
+    )
     return Preflight(
         [_site_reach(mission, f"abort {number}", site_m) for number, site_m in aborts],
         _site_reach(mission, "landing", mission.landing_site_m),
-        [_route_reach(mission, traffic, index) for index in range(len(mission.routes))],
+        routes,
+        len(mission.earlier_drives) - traffic.drives_unused,
+        waiting_helps,
     )
 
 

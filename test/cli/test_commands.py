@@ -8,6 +8,8 @@ import sys
 import pytest
 from support.missions import small_text
 
+from rendezvous_planner import __version__
+
 TRACE_COLUMNS = "time_s uas_east_m uas_north_m car_east_m car_north_m energy_j loaded phase"
 
 
@@ -80,6 +82,17 @@ def test_check_gives_margins_and_fails_when_no_site_is_in_reach(tmp_path):
     assert [route["chance"] for route in answer["routes"]] == [1, 1]
     poor = run(tmp_path, "check", "paper", "--set", "uas.energy_j=2000")
     assert (poor.returncode, "Do not fly" in poor.stdout) == (1, True)
+
+
+@pytest.mark.parametrize(("reserve_j", "advised"), [(170_000, True), (279_000, False)])
+def test_check_advises_waiting_only_where_it_helps(tmp_path, reserve_j, advised):
+    settings = ["--set", "uas.launch=now", "--set", f"uas.reserve_j={reserve_j}"]
+    verdict = json.loads(run(tmp_path, "check", "city", *settings, "--json").stdout)["verdict"]
+    assert ("unlikely on every route" in verdict, "when_best" in verdict) == (True, advised)
+
+
+def test_the_version_is_the_packages(tmp_path):
+    assert run(tmp_path, "--version").stdout == f"{__version__}\n"
 
 
 def test_evaluate_reports_flights_references_and_sweeps(tmp_path, mission):

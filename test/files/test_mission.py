@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from support.missions import SMALL, small, small_data, small_text
 
 from rendezvous_planner.errors import InputError
-from rendezvous_planner.files.drives import load_drive, load_drives
 from rendezvous_planner.files.mission import load_mission
 from rendezvous_planner.world.settings.catalogue import declared_settings
 
@@ -35,13 +34,6 @@ def geojson(*lines, kind="LineString", **properties):
     return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False)
 
 
-def write_track(path, lat, lon):
-    rows = (f"2024-05-01T10:00:{2 * i:02}Z,{lat},{lon + 2e-4 * i:.6f}\n" for i in range(20))
-    path.parent.mkdir(exist_ok=True)
-    path.write_text("time,lat,lon\n" + "".join(rows))
-    return path
-
-
 @pytest.mark.parametrize(("name", "routes"), [("paper", 2), ("city", 5)])
 def test_bundled_missions_load_by_name(name, routes):
     assert len(load_mission(name).routes) == routes
@@ -56,6 +48,10 @@ def test_the_recorded_street_loads_as_it_is(data):
 def test_a_point_in_degrees_lands_where_its_metres_would():
     mission = small(uas__start={"lat": 48.001, "lon": 11.0})
     assert mission.start_m == pytest.approx((0, 111.19), abs=0.01)
+
+
+def test_round_metres_that_happen_to_equal_the_origins_degrees_are_metres():
+    assert small(uas__start=[48, 11]).start_m.tolist() == [48, 11]
 
 
 def test_the_abort_site_is_the_landing_site_unless_given():
@@ -88,6 +84,11 @@ def test_the_abort_site_is_the_landing_site_unless_given():
         ("name: north", "name: east", "two routes are named 'east'"),
         ("start: [0, 0]", "start: here", "should be [east, north] in metres, or {lat, lon}"),
         ("start: [0, 0]", "start: {lat: 11, lon: 48}", "latitude and longitude are swapped"),
+        ("start: [0, 0]", "start: [48.0012, 11.0003]", "uas.start: looks like degrees"),
+        ("start: [0, 0]", "start: [11.0003, 48.0012]", "uas.start: looks like degrees"),
+        ("format: 1", "format: 1\nrisk.kappa_j: 3", "nested, as `risk: {kappa_j: ...}`"),
+        ("format: 1", "format: 1\npower: {}", "did you mean 'uas.power'"),
+        ("format: 1", "format: 1\nfence: [0, 0, 1]", "should be one of a list of points"),
         ("format: 1", "format: 2", "line 1, format: is newer than this release"),
         ("format: 1", "format: 1\nwind_mps: [12, 0]", "makes no headway"),
         (
@@ -183,37 +184,6 @@ def test_bad_routes_name_their_own_file(tmp_path, text, message):
 def test_routes_in_a_legacy_code_page_are_refused_and_not_garbled(tmp_path):
     (tmp_path / "r.json").write_bytes(geojson(LINE, name="Невский").encode("cp1251"))
     assert "is not text in utf-8" in refusal(write(tmp_path, routes="r.json"))
-
-
-def test_a_history_needs_a_drive_on_the_routes_and_passes_over_strays(tmp_path, caplog):
-    path = write(tmp_path, history="history")
-    (tmp_path / "history").mkdir()
-    assert "holds no track" in refusal(path)
-    write_track(tmp_path / "history" / "stray.csv", 48.05, 11.0)
-    assert "no earlier drive touches a route" in refusal(path)
-    write_track(tmp_path / "history" / "good.csv", 48.0018, 11.0)
-    assert [drive.name for drive in load_mission(path).earlier_drives] == ["good"]
-    assert "stray.csv is nowhere near the routes" in caplog.text
-
-
-@pytest.mark.parametrize(
-    ("lat", "lon", "cause"),
-    [
-        (48.02, 11.0, "m away at its nearest"),
-        (11.0, 48.0, "swapped"),
-        (-48.0018, -169.0, "km from"),
-    ],
-)
-def test_a_drive_that_is_nowhere_near_the_routes_is_refused(tmp_path, lat, lon, cause):
-    with pytest.raises(InputError, match=f"far.csv: is nowhere near the routes.*{cause}"):
-        load_drive(write_track(tmp_path / "far.csv", lat, lon), small())
-
-
-def test_two_drives_may_not_share_a_name(tmp_path):
-    for name in ("a.csv", "a.tsv"):
-        write_track(tmp_path / name, 48.0018, 11.0)
-    with pytest.raises(InputError, match="also named 'a'"):
-        load_drives(tmp_path, small())
 
 
 scalars = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import re
 from itertools import chain
 from pathlib import Path
@@ -19,6 +20,8 @@ from rendezvous_planner.files.tracks.tabular import read_table
 from rendezvous_planner.files.unpack import first_bytes, read_unpacked
 from rendezvous_planner.files.xml_stream import looks_like_xml
 from rendezvous_planner.world.settings.tracks import TrackSettings
+
+_log = logging.getLogger(__name__)
 
 _SNIFFED_BYTES = 32_768
 _PACKED = re.compile(r"\.(gz|bz2|zstd|active)$", re.I)
@@ -54,8 +57,13 @@ def track_paths(folder: Path) -> list[Path]:
         for path in entries
         if (is_bag(path) if path.is_dir() else not _NOT_A_TRACK_NAME.fullmatch(path.name))
     ]
+    unread = [path.name for path in entries if path.is_dir() and not is_bag(path)]
+    note = f"folders inside it, such as {unread[0]}, are not searched" if unread else ""
     if not paths:
-        raise InputError(folder, "holds no tracks (GPX, NMEA or CSV files, or bags)")
+        cause = "holds no tracks (GPX, NMEA or CSV files, or bags)"
+        raise InputError(folder, f"{cause}; {note}" if note else cause)
+    if note:
+        _log.warning("%s: %s", folder, note)
     if len(paths) > MAX_TRACKS:
         raise InputError(folder, f"holds more than the limit of {MAX_TRACKS:,} tracks")
     return paths

@@ -43,7 +43,7 @@ class RouteSettings(Section):
         Annotated[_Speed, Tag("<text>")] | Annotated[tuple[_Speed, ...], Tag("<list>")],
         one_of("a speed, or a list with one for each segment"),
     ] = 13.9
-    """One limit, or one for each segment. The forecast starts from it where history is lacking."""
+    """One limit up to 70, or one for each segment. It stands in where history is lacking."""
 
 
 class TimedHistory(Section):
