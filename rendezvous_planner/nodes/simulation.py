@@ -19,6 +19,7 @@ from rendezvous_planner.nodes.domain import private_domain, require_ros
 from rendezvous_planner.nodes.runner import NodeFailedError, NodeProcesses, ros_arguments
 from rendezvous_planner.nodes.table import flight_executables
 from rendezvous_planner.planning.data import Candidates, MissionStatus, Plan
+from rendezvous_planner.planning.states import Phase
 from rendezvous_planner.sim.record import Cycle, CycleLog, FlightRecord
 
 if TYPE_CHECKING:
@@ -79,6 +80,7 @@ def fly_through_nodes(
             stack.enter_context(listener(client, lambda: simulator.world.time_s))
         stack.enter_context(nodes).start(*flight_executables(one_process=flight.one_process))
         status = _fly(client, simulator)
+        client.spin_until(lambda: cycles.has_landed, _STALL_S)  # it may hear after the simulator
         outcome, reason = simulator.world.verdict(status)
         return FlightRecord(
             simulator.mission.name,
@@ -108,6 +110,7 @@ class CycleListener:
 
     def __init__(self, client: Client, on_progress: Callable[[MissionStatus], None] | None) -> None:
         self.log = CycleLog()
+        self.has_landed = False
         self._on_progress = on_progress
         self._newest: dict[type, Message] = {}
         client.listen(topics.FORECAST, lambda message: self._newest.update({Forecast: message}))
@@ -117,6 +120,7 @@ class CycleListener:
 
     def _on_status(self, message: Message) -> None:
         status = from_message(MissionStatus, message)
+        self.has_landed = status.phase is Phase.LANDED
         if len(self._newest) == 3:
             forecast = from_message(Forecast, self._newest[Forecast])
             candidates = from_message(Candidates, self._newest[Candidates])
