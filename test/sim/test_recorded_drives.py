@@ -35,4 +35,5 @@ def test_an_ample_battery_delivers_and_waiting_costs_no_more(data):
     )
     assert min(now.share(Outcome.DELIVERED), waiting.share(Outcome.DELIVERED)) >= 0.95
     assert now.count(Outcome.STRANDED) == waiting.count(Outcome.STRANDED) == 0
-    assert waiting.energy_per_parcel_j <= now.energy_per_parcel_j
+    # To the millijoule, as reported: the same flight begun on the ground rounds differently.
+    assert round(waiting.energy_per_parcel_j, 3) <= round(now.energy_per_parcel_j, 3)
