@@ -94,7 +94,7 @@ _EXPLANATIONS = {
     Reason.INPUT_LOST: "Odometry or another node's output stopped arriving.",
     Reason.SUPERVISOR_RESTARTED: "The supervisor was restarted during the mission.",
     Reason.OVERRIDDEN: "The pilot or a failsafe took the aircraft.",
-    Reason.TAKEOFF_FAILED: "The aircraft did not reach its flying height.",
+    Reason.TAKEOFF_FAILED: "The aircraft did not arm, or did not reach its flying height.",
     Reason.OUT_OF_ENERGY: "The battery ran out in the air.",
     Reason.DOWN_OFF_SITE: "The aircraft came down away from every site.",
     Reason.RELEASE_UNCONFIRMED: "The release was signalled, but never confirmed.",

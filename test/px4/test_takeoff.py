@@ -57,6 +57,17 @@ def test_it_flies_once_and_a_new_bridge_can_fly_again():
     assert bench.cruise().craft.armings == 2
 
 
+def test_a_sensor_that_fails_between_flights_is_put_down_to_the_pre_arm_checks():
+    bench = Bench().cruise((0.0, 0.0))
+    bench.phase = Phase.LANDING
+    bench.run_until(lambda: not bench.craft.armed)
+    bench.craft.has_compass = False
+    bench.restart_bridge()
+    bench.phase = Phase.IDLE
+    assert bench.order_takeoff().run(16).craft.armings == 1
+    assert "pre-arm checks fail" in bench.state.not_ready
+
+
 def test_an_accepted_command_is_not_taken_for_a_change_of_mode():
     bench = Bench()
     bench.craft.ignored_modes = {Mode.OFFBOARD}

@@ -58,6 +58,7 @@ class Autopilot:
         # Faults that a test may switch on.
         self.ignored_modes = set()
         self.refuses_arming = False
+        self.has_compass = True
         self.ceiling_m = math.inf
 
     @property
@@ -75,7 +76,8 @@ class Autopilot:
     @property
     def can_arm(self):
         runnable = self._has_stream or self.mode is not Mode.OFFBOARD
-        return self.has_position and runnable and self.mode not in (Mode.LAND, Mode.RETURN)
+        healthy = self.has_position and self.has_compass
+        return healthy and runnable and self.mode not in (Mode.LAND, Mode.RETURN)
 
     @property
     def _has_stream(self):

@@ -33,6 +33,7 @@ _SETTLED_MPS = 0.5
 _SETTLING_S = 12.0  # PX4's velocity loop is slow to unlearn the drag of the flight home
 _LOWEST_STEERED_SHARE = 0.6  # of the flying height; a site's ground may be higher than home
 
+_CHECKS_FAIL = "PX4's pre-arm checks fail: its console or a ground station says why"
 _FLOWN = "this bridge has had its flight: restart the nodes for another"
 
 
@@ -192,7 +193,8 @@ class FlightControl:
         elif self.step is Step.ARMING and aircraft.arming_refused:
             self.give_up("PX4 refused to arm")
         elif self._elapsed_s > _PATIENCE_S:
-            self.give_up("PX4 did not enter Offboard" if primed else "PX4 did not arm")
+            unarmed = "PX4 did not arm" if aircraft.passes_checks else _CHECKS_FAIL
+            self.give_up("PX4 did not enter Offboard" if primed else unarmed)
 
     def _was_switched(self, aircraft: Aircraft) -> bool:
         """Since the first heartbeat after the order to take off, and not to Offboard."""
