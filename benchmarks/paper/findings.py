@@ -92,12 +92,13 @@ def _search(variances_s2: Array, lambda_s2: float) -> dict[str, Finding]:
 
 
 def _settling(which: str, variance_s2: Array, lambda_s2: float) -> Finding:
-    settled = variance_s2 < _SETTLED * lambda_s2
+    settled = variance_s2[: _LEARNED + 1] < _SETTLED * lambda_s2
+    stays = np.logical_and.accumulate(settled[::-1])[::-1]  # a dip that rises again does not count
     return Finding(
         f"The sampler's variance reaches λ ({which})",
         "In about 4 iterations",
-        f"Within 10% in {settled.argmax()}" if settled.any() else "Never",
-        bool(settled[:7].any()),
+        f"Within 10% from iteration {stays.argmax()} on" if stays.any() else "Never",
+        bool(stays[:7].any()),
     )
 
 
