@@ -5,7 +5,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import partial
 from io import FileIO
 from itertools import chain, repeat
@@ -167,8 +167,9 @@ def test_a_disk_that_hangs_holds_nothing_up(mission, tmp_path, monkeypatch, capl
 
 
 def test_a_nearly_full_disk_is_left_to_the_other_results(mission, tmp_path, monkeypatch, caplog):
-    free_bytes = chain([10**9], repeat(10**6))
-    monkeypatch.setattr(spool.Spool, "_free_bytes", lambda _: next(free_bytes))
+    # For each spool, as another test's may still be finishing on its own thread.
+    free_bytes = defaultdict(lambda: chain([10**9], repeat(10**6)))
+    monkeypatch.setattr(spool.Spool, "_free_bytes", lambda self: next(free_bytes[self]))
     with recorder_for(mission, tmp_path / "bag") as recorder:
         recorder.add(topics.RELEASE, 1.0, FALSE)
     assert ["nearly full" in message for message in caplog.messages] == [True]
