@@ -11,19 +11,18 @@ from typing import TYPE_CHECKING, Any
 from rendezvous_planner.files.messages import standard, topics
 from rendezvous_planner.files.messages.factory import Message
 from rendezvous_planner.files.messages.own import from_message
+from rendezvous_planner.nodes.px4.trace import Belief, Place, Trace
 from rendezvous_planner.nodes.runner import NodeFailedError
 from rendezvous_planner.nodes.simulation import CycleListener
 from rendezvous_planner.planning.data import AutopilotState, MissionStatus, Stage
 from rendezvous_planner.planning.outcome import intended_outcome, why_stranded
 from rendezvous_planner.planning.states import Outcome, Phase, Reason
-from rendezvous_planner.sim.record import FlightRecord, TraceRow
+from rendezvous_planner.sim.record import FlightRecord
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.vectors import vector
 
 if TYPE_CHECKING:
     from rendezvous_planner.nodes.client import Client
 
-_ROW_PERIOD_S = 0.09
 _WARNING_LEVEL = 30  # of rcl_interfaces/Log
 _ROSOUT = topics.Topic("/rosout", "rcl_interfaces/msg/Log")
 
@@ -38,14 +37,14 @@ class Logbook:
     ) -> None:
         self._mission, self._say, self._on_progress = mission, say, on_progress
         self._origin_m = standard.odometry_origin_m(mission)
-        self._car_m = vector(math.nan, math.nan)
         self._gauge_j = math.nan
-        self._rows: list[TraceRow] = []
+        settings = mission.settings
+        self._trace = Trace(settings.supervisor.input_timeout_s + settings.autopilot.hold_s)
         self.state: AutopilotState | None = None
         self.status: MissionStatus | None = None
         self.time_s = 0.0  # ROS time
         self.heard_s = time.monotonic()  # real time of the newest odometry
-        self._has_flown = False
+        self._has_begun = self._has_flown = False
         self._cycles = CycleListener(client, self._on_status)
         client.listen(topics.AUTOPILOT, self._on_state)
         client.listen(topics.ODOMETRY, self._on_odometry)
@@ -55,15 +54,17 @@ class Logbook:
 
     def is_over(self) -> bool:
         """The aircraft is down, and the supervisor has said so or is no longer there to."""
-        if not (self.status and self._rows and self._is_down):
+        if not (self.status and self._has_begun and self._is_down):
             return False
-        return self._rows[-1].phase is Phase.LANDED or self._is_unsupervised(self.status)
+        is_unsupervised = self.time_s - self.status.time_s > self._trace.unsupervised_after_s
+        return self._trace.ends_landed or is_unsupervised
 
     def record(self, drive: str) -> FlightRecord:
         """With its times counted from the start."""
-        if not (self.status and self._rows):
+        rows = tuple(self._trace.rows())
+        if not (self.status and rows):
             raise NodeFailedError("the flight was broken off as it began")
-        began_s = self._rows[0].time_s
+        began_s = rows[0].time_s
         cycles = [each for each in self._cycles.log.cycles if each.status.phase is not Phase.IDLE]
         return FlightRecord(
             self._mission.name,
@@ -71,7 +72,7 @@ class Logbook:
             0,
             *self._verdict(self.status),
             _shifted(self.status, began_s),
-            _shifted(tuple(self._rows), began_s),
+            _shifted(rows, began_s),
             _shifted(tuple(cycles), began_s),
         )
 
@@ -79,19 +80,12 @@ class Logbook:
     def _is_down(self) -> bool:
         return self.state is not None and self.state.stage is Stage.ON_GROUND
 
-    def _is_unsupervised(self, status: MissionStatus) -> bool:
-        settings = self._mission.settings
-        return (
-            self.time_s - status.time_s
-            > settings.supervisor.input_timeout_s + settings.autopilot.hold_s
-        )
-
     def _verdict(self, status: MissionStatus) -> tuple[Outcome, Reason]:
         if not self.is_over():
             return Outcome.PENDING, status.reason
         if status.phase is Phase.LANDED:
             return status.outcome, status.reason
-        stranded = why_stranded(self._mission, self._rows[-1].uas_m, self._gauge_j)
+        stranded = why_stranded(self._mission, self._trace.places[-1].position_m, self._gauge_j)
         if stranded and self._has_flown:
             return Outcome.STRANDED, stranded
         outcome = intended_outcome(loaded=status.loaded, committed=status.committed)
@@ -99,6 +93,10 @@ class Logbook:
 
     def _on_status(self, status: MissionStatus) -> None:
         self.status = status
+        self._has_begun |= status.phase is not Phase.IDLE
+        self._trace.beliefs.append(
+            Belief(status.time_s, status.energy.remaining_j, status.loaded, status.phase)
+        )
         if self._on_progress and status.phase is not Phase.IDLE:
             self._on_progress(status)
 
@@ -112,25 +110,17 @@ class Logbook:
 
     def _on_forecast(self, message: Message) -> None:
         if message.car.condition != message.car.CONDITION_UNSEEN:
-            self._car_m = vector(*message.car.position_m)
+            self._trace.add_car(message.car.time_s, *message.car.position_m)
 
     def _on_log(self, message: Message) -> None:
         if message.name == "px4_bridge" and message.level >= _WARNING_LEVEL:
             self._say(message.msg)
 
     def _on_odometry(self, message: Message) -> None:
-        uas, status = standard.odometry_from_message(message, self._origin_m), self.status
-        if uas is None:
-            return
-        self.time_s, self.heard_s = uas.time_s, time.monotonic()
-        is_due = not self._rows or uas.time_s - self._rows[-1].time_s >= _ROW_PERIOD_S
-        if status and status.phase is not Phase.IDLE and is_due:
-            energy_j = self._gauge_j if self._is_unsupervised(status) else status.energy.remaining_j
-            self._rows.append(
-                TraceRow(
-                    uas.time_s, uas.position_m, self._car_m, energy_j, status.loaded, status.phase
-                )
-            )
+        uas = standard.odometry_from_message(message, self._origin_m)
+        if uas:
+            self.time_s, self.heard_s = uas.time_s, time.monotonic()
+            self._trace.add_place(Place(uas.time_s, uas.position_m, self._gauge_j))
 
 
 def _shifted(data: Any, began_s: float, name: str = "") -> Any:
