@@ -57,11 +57,12 @@ class Preflight:
 
 def preflight(mission: Mission, traffic: Traffic) -> Preflight:
     aborts = enumerate(mission.abort_sites_m, start=1)
-    indices, waiting = range(len(mission.routes)), mission.changed("uas", launch="when_best")
+    indices = range(len(mission.routes))
     routes = [_route_reach(mission, traffic, index) for index in indices]
-    waiting_helps = not any(route.is_likely for route in routes) and any(
-        _route_reach(waiting, traffic, index).is_likely for index in indices
-    )
+    waiting_helps = False
+    if mission.settings.uas.launch == "now" and not any(route.is_likely for route in routes):
+        waiting = mission.changed("uas", launch="when_best")
+        waiting_helps = any(_route_reach(waiting, traffic, index).is_likely for index in indices)
     return Preflight(
         [_site_reach(mission, f"abort {number}", site_m) for number, site_m in aborts],
         _site_reach(mission, "landing", mission.landing_site_m),

@@ -52,13 +52,14 @@ def track_paths(folder: Path) -> list[Path]:
     entries = visible_entries(folder)
     if (folder / "metadata.yaml").is_file() and bag_files(folder):
         return [folder]
-    paths = [
-        path
-        for path in entries
-        if (is_bag(path) if path.is_dir() else not _NOT_A_TRACK_NAME.fullmatch(path.name))
-    ]
-    unread = [path.name for path in entries if path.is_dir() and not is_bag(path)]
-    note = f"folders inside it, such as {unread[0]}, are not searched" if unread else ""
+    paths: list[Path] = []
+    unread: list[Path] = []
+    for path in entries:
+        if path.is_dir():
+            (paths if is_bag(path) else unread).append(path)
+        elif not _NOT_A_TRACK_NAME.fullmatch(path.name):
+            paths.append(path)
+    note = f"folders inside it, such as {unread[0].name}, are not searched" if unread else ""
     if not paths:
         cause = "holds no tracks (GPX, NMEA or CSV files, or bags)"
         raise InputError(folder, f"{cause}; {note}" if note else cause)
