@@ -17,10 +17,10 @@ if(INSTALL_SOURCES)
   install(DIRECTORY ${PROJECT_NAME} DESTINATION "${PYTHON_INSTALL_DIR}"
     PATTERN __pycache__ EXCLUDE)
   install(DIRECTORY msg/
-    DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}/files/messages/definitions")
+    DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}/formats/messages/definitions")
 endif()
 
-# The executables of rendezvous_planner/nodes/table.py.
+# The executables of rendezvous_planner/ros/startup/table.py.
 foreach(executable driver_model sampler planner supervisor flight_nodes px4_bridge simulator)
   install(PROGRAMS tools/run_node DESTINATION lib/${PROJECT_NAME} RENAME ${executable})
 endforeach()

@@ -20,7 +20,7 @@ test: lint
 	$(PYTEST) -p xdist.plugin -n 2 --dist loadfile $(PYTEST_ARGS)
 
 test-sitl: setup
-	export RENDEZVOUS_SITL=$(RENDEZVOUS_SITL) && $(PYTEST) -m sitl test/px4 $(PYTEST_ARGS)
+	export RENDEZVOUS_SITL=$(RENDEZVOUS_SITL) && $(PYTEST) -m sitl test/ros/px4 $(PYTEST_ARGS)
 
 lint: setup
 	$(IN_VENV) ruff check && ruff format --check && mypy

@@ -11,7 +11,7 @@ class BuildWithMessageDefinitions(build_py):
 
     def run(self) -> None:
         super().run()
-        folder = Path(self.build_lib, "rendezvous_planner", "files", "messages", "definitions")
+        folder = Path(self.build_lib, "rendezvous_planner", "formats", "messages", "definitions")
         self.mkpath(str(folder))
         for definition in Path("msg").glob("*.msg"):
             self.copy_file(str(definition), str(folder))

@@ -12,7 +12,7 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from rendezvous_planner.planning.control_problem import SHORTEST_LEG_S, Limits, Problem
+from rendezvous_planner.autonomy.planner.control_problem import SHORTEST_LEG_S, Limits, Problem
 from rendezvous_planner.world.vectors import Array
 
 _UNKNOWNS = 9  # the PNR, t1, t3, t4, and q for each leg

@@ -12,8 +12,8 @@ from benchmarks.baseline.control import PrintedSolver
 from benchmarks.cone_program import solve_cone_program
 from benchmarks.problems import BOUNDARY_SHARE, OBJECTIVE_TOLERANCE_S, compare, random_problem
 from benchmarks.timing import Check, Contender, Race, Times, take_turns
-from rendezvous_planner.planning.control_problem import Limits, Problem
-from rendezvous_planner.planning.solver import Solver
+from rendezvous_planner.autonomy.planner.control_problem import Limits, Problem
+from rendezvous_planner.autonomy.planner.solver import Solver
 from rendezvous_planner.world.fence import Fence
 from rendezvous_planner.world.vectors import vector
 

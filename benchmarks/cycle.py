@@ -10,12 +10,11 @@ from benchmarks.baseline.algorithm import Baseline, Decision, Reading
 from benchmarks.baseline.forecast import integrate
 from benchmarks.pipeline import Pipeline, record_flight, ticks_of
 from benchmarks.timing import Check, Contender, Race, Times, take_turns
-from rendezvous_planner.planning.data import Observation, Steering
-from rendezvous_planner.planning.states import Phase
-from rendezvous_planner.planning.supervisor import Supervisor
-from rendezvous_planner.sim.autonomy import Inputs
+from rendezvous_planner.autonomy.loop import Inputs
+from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.autonomy.supervisor.supervisor import Supervisor
+from rendezvous_planner.autonomy.values import Cycle, Observation, Steering
 from rendezvous_planner.sim.flight import Scenario
-from rendezvous_planner.sim.record import Cycle
 from rendezvous_planner.world.mission import Mission
 
 EARLY_S = 10.0

@@ -11,9 +11,9 @@ from tempfile import TemporaryDirectory
 import psutil
 
 from benchmarks.timing import Times
-from rendezvous_planner.nodes.domain import private_domain
-from rendezvous_planner.nodes.runner import NodeFailedError, NodeProcesses, ros_arguments
-from rendezvous_planner.nodes.table import flight_executables
+from rendezvous_planner.ros.startup.domain import private_domain
+from rendezvous_planner.ros.startup.processes import NodeFailedError, NodeProcesses, ros_arguments
+from rendezvous_planner.ros.startup.table import flight_executables
 
 _START_WITHIN_S = 120.0
 _LATE_S = 30.0
@@ -32,7 +32,7 @@ class NodeLoad:
 def measure_nodes(one_process: bool, replan_period_s: float, fixes: int) -> NodeLoad:
     """On the outbound leg of `paper`, where a cycle does the most."""
     from benchmarks.rig import Rig  # these two import ROS
-    from rendezvous_planner.nodes.client import Client
+    from rendezvous_planner.ros.flights.client import Client
 
     parameters = {
         "mission": "paper",

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from rendezvous_planner.driver.model import DriverModel
-from rendezvous_planner.driver.traffic import Traffic
-from rendezvous_planner.planning.data import MissionStatus
-from rendezvous_planner.planning.planner import Planner
-from rendezvous_planner.planning.sampler import Sampler
-from rendezvous_planner.planning.states import Phase
-from rendezvous_planner.sim.autonomy import Inputs
+from rendezvous_planner.autonomy.driver.model import DriverModel
+from rendezvous_planner.autonomy.driver.traffic import Traffic
+from rendezvous_planner.autonomy.loop import Inputs
+from rendezvous_planner.autonomy.planner.planner import Planner
+from rendezvous_planner.autonomy.sampler.sampler import Sampler
+from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.autonomy.values import Cycle, MissionStatus
 from rendezvous_planner.sim.flight import Scenario, fly
-from rendezvous_planner.sim.record import Cycle
-from rendezvous_planner.sim.seeds import Stream, generator
 from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.seeds import Stream, generator
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.cone_program import solve_cone_program
-from rendezvous_planner.planning.control_problem import Limits, Problem, Solution
+from rendezvous_planner.autonomy.planner.control_problem import Limits, Problem, Solution
 from rendezvous_planner.world.vectors import Array
 
 BOUNDARY_SHARE = 1e-3  # a verdict may differ if this change in budgets and speed would change it

@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.baseline.forecast import KERNEL, fit
 from benchmarks.timing import Check, Contender, Race, take_turns
-from rendezvous_planner.driver.integral import timed_speed_mps
-from rendezvous_planner.driver.process import SparseProcess, quantile_points
+from rendezvous_planner.autonomy.driver.integral import timed_speed_mps
+from rendezvous_planner.autonomy.driver.process import SparseProcess, quantile_points
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import Array
 

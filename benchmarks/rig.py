@@ -6,17 +6,17 @@ import time
 from collections import deque
 from typing import Any
 
-from rendezvous_planner.files.messages import topics
-from rendezvous_planner.files.messages.factory import Message
-from rendezvous_planner.files.messages.own import from_message
-from rendezvous_planner.nodes.base import MissionNode
-from rendezvous_planner.nodes.endpoints import create_subscription
-from rendezvous_planner.nodes.sensors import CarSensors, UasSensors
-from rendezvous_planner.nodes.starter import Starter
-from rendezvous_planner.planning.data import Plan
-from rendezvous_planner.planning.states import Phase
+from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.autonomy.values import Plan
+from rendezvous_planner.formats.messages import topics
+from rendezvous_planner.formats.messages.factory import Message
+from rendezvous_planner.formats.messages.own import from_message
+from rendezvous_planner.ros.shared.endpoints import create_subscription
+from rendezvous_planner.ros.shared.mission_node import MissionNode
+from rendezvous_planner.ros.shared.starter import Starter
+from rendezvous_planner.ros.simulated.sensors import CarSensors, UasSensors
 from rendezvous_planner.sim.drivers import simulated_drive
-from rendezvous_planner.sim.world import STEP_S, World
+from rendezvous_planner.sim.truth import STEP_S, Truth
 
 _ROUNDING_S = 1e-3
 
@@ -26,7 +26,7 @@ class Rig(MissionNode):
 
     def __init__(self, **node_arguments: Any) -> None:
         super().__init__("rig", **node_arguments)
-        self.world = World(self.mission, simulated_drive(self.mission, 0), 0)
+        self.truth = Truth(self.mission, simulated_drive(self.mission, 0), 0)
         self.plan: Plan | None = None
         self.delays_ms: list[float] = []
         self._car, self._uas, self._starter = CarSensors(self), UasSensors(self), Starter(self)
@@ -41,16 +41,16 @@ class Rig(MissionNode):
 
     def _tick(self) -> None:
         if self._began_s is None:
-            self._uas.publish(self.world, self.now_s)
+            self._uas.publish(self.truth, self.now_s)
             if self.plan is None:
                 return
             self._began_s = self.now_s
-        while self._began_s + self.world.time_s + STEP_S / 2 < self.now_s:
-            self.world.step(self.plan.setpoint_mps, self.plan.status.phase, release=False)
-        stamp_s = self._began_s + self.world.time_s
-        self._uas.publish(self.world, stamp_s)
+        while self._began_s + self.truth.time_s + STEP_S / 2 < self.now_s:
+            self.truth.step(self.plan.setpoint_mps, self.plan.status.phase, release=False)
+        stamp_s = self._began_s + self.truth.time_s
+        self._uas.publish(self.truth, stamp_s)
         sent_s = time.monotonic()
-        if self._car.publish(self.world, self._began_s):
+        if self._car.publish(self.truth, self._began_s):
             self._unanswered.append((stamp_s, sent_s))
         if not self._starter.is_done:
             self._starter.ask()

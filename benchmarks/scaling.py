@@ -13,16 +13,15 @@ import psutil
 
 from benchmarks.pipeline import Pipeline, Tick, record_flight, ticks_of
 from benchmarks.timing import Contender, take_turns
-from rendezvous_planner.driver.traffic import learn_traffic
-from rendezvous_planner.files.mission import load_mission
-from rendezvous_planner.planning.data import BatteryReading, Observation, UasState
-from rendezvous_planner.planning.states import Phase
-from rendezvous_planner.planning.supervisor import Supervisor
-from rendezvous_planner.sim.autonomy import Inputs
+from rendezvous_planner.autonomy.driver.traffic import learn_traffic
+from rendezvous_planner.autonomy.loop import Inputs
+from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.autonomy.supervisor.supervisor import Supervisor
+from rendezvous_planner.autonomy.values import BatteryReading, Cycle, Observation, UasState
+from rendezvous_planner.formats.mission.loading import load_mission
 from rendezvous_planner.sim.drivers import simulated_drive
 from rendezvous_planner.sim.flight import Scenario
 from rendezvous_planner.sim.receiver import receive
-from rendezvous_planner.sim.record import Cycle
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import vector
 

@@ -16,10 +16,10 @@ from benchmarks.nodes import NodeLoad, measure_nodes
 from benchmarks.process import race_processes
 from benchmarks.scaling import Growth, ten_times, with_age
 from benchmarks.timing import Check, Race
+from rendezvous_planner.autonomy.planner.control_problem import Limits
 from rendezvous_planner.errors import InputError
-from rendezvous_planner.files.mission import load_mission
-from rendezvous_planner.nodes.domain import require_ros
-from rendezvous_planner.planning.control_problem import Limits
+from rendezvous_planner.formats.mission.loading import load_mission
+from rendezvous_planner.ros.startup.domain import require_ros
 
 _LIBRARIES = ("numpy", "scikit-learn", "casadi", "clarabel")
 

@@ -4,9 +4,9 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.substitutions import LaunchConfiguration
 
 from launch import LaunchContext, LaunchDescription
-from rendezvous_planner.files.messages import topics
-from rendezvous_planner.nodes import launching
-from rendezvous_planner.nodes.px4 import launching as px4
+from rendezvous_planner.formats.messages import topics
+from rendezvous_planner.ros.startup import launching
+from rendezvous_planner.ros.startup import px4_launching as px4
 
 _MAVROS_TOPICS = {
     topics.COMMAND.name: "setpoint_velocity/cmd_vel",

@@ -4,8 +4,8 @@ from launch.actions import OpaqueFunction
 from launch.substitutions import LaunchConfiguration
 
 from launch import LaunchContext, LaunchDescription
-from rendezvous_planner.nodes import launching
-from rendezvous_planner.nodes.px4 import launching as px4
+from rendezvous_planner.ros.startup import launching
+from rendezvous_planner.ros.startup import px4_launching as px4
 
 
 def _nodes(context: LaunchContext) -> list:

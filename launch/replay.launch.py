@@ -11,8 +11,8 @@ from launch_ros.actions import Node
 
 from launch import LaunchContext, LaunchDescription
 from rendezvous_planner.errors import InputError
-from rendezvous_planner.files.messages import topics
-from rendezvous_planner.nodes import launching
+from rendezvous_planner.formats.messages import topics
+from rendezvous_planner.ros.startup import launching
 
 
 def _nodes(context: LaunchContext) -> list:
@@ -38,7 +38,7 @@ def _nodes(context: LaunchContext) -> list:
         requests = Node(
             executable=sys.executable,
             exec_name="played_requests",
-            arguments=["-m", "rendezvous_planner.nodes.played_requests"],
+            arguments=["-m", "rendezvous_planner.ros.nodes.played_requests"],
             namespace=live,
             remappings=from_bag(topics.STATUS),
             output="screen",

@@ -3,7 +3,7 @@
 from launch.actions import OpaqueFunction, Shutdown
 
 from launch import LaunchContext, LaunchDescription
-from rendezvous_planner.nodes import launching
+from rendezvous_planner.ros.startup import launching
 
 _OPTIONS = ("mission", "drive", "seed", "speedup", "auto_start")
 

@@ -7,10 +7,10 @@ from os import PathLike
 from typing import Any
 
 from rendezvous_planner.errors import InputError
-from rendezvous_planner.files.drives import load_drive, load_drives
-from rendezvous_planner.files.mission import load_mission
-from rendezvous_planner.sim import evaluation
+from rendezvous_planner.formats.drives import load_drive, load_drives
+from rendezvous_planner.formats.mission.loading import load_mission
 from rendezvous_planner.sim.flight import Scenario, fly
+from rendezvous_planner.studies import evaluation
 from rendezvous_planner.world.mission import Mission
 
 __all__ = ["evaluate", "load_mission", "simulate"]

@@ -11,7 +11,17 @@ import rendezvous_planner
 
 PACKAGE = Path(__file__).parents[1] / "rendezvous_planner"
 # Each may import from itself and from those before it.
-LAYERS = ["errors", "world", "driver", "planning", "sim", "files", "report", "nodes", "_api", "cli"]
+LAYERS = [
+    *("errors", "world", "autonomy", "formats", "roads", "links"),
+    *("sim", "studies", "ui", "ros", "_api", "cli"),
+]
+COMPONENTS = ["driver", "sampler", "planner", "supervisor"]
+# All that flight code may import from outside the package: arithmetic, which reaches nothing.
+PURE = {
+    *("__future__", "bisect", "cmath", "collections", "dataclasses", "enum", "functools"),
+    *("itertools", "math", "typing", "casadi", "numpy", "scipy", "sklearn"),
+}
+REACHING_OUT = {"open", "print", "input", "load", "save", "savez", "loadtxt", "tofile", "fromfile"}
 ROS = {"rclpy", "launch", "launch_ros", "rcl_interfaces", "ament_index_python"}
 GENERATED = {f"rendezvous_planner.{kind}" for kind in ("msg", "srv", "action")}
 
@@ -29,6 +39,11 @@ def imports_of(layer):
                 yield from ((path.name, f"{node.module}.{alias.name}") for alias in node.names)
 
 
+def flight_code():
+    for path in (PACKAGE / "autonomy").rglob("*.py"):
+        yield from ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+
+
 def test_every_part_of_the_package_has_its_place_in_the_order():
     parts = {
         path.relative_to(PACKAGE).parts[0].removesuffix(".py") for path in PACKAGE.rglob("*.py")
@@ -42,7 +57,7 @@ def test_imports_run_one_way(layer):
     assert [found for found in imports_of(layer) if f"{found[1]}.".startswith(later)] == []
 
 
-@pytest.mark.parametrize("layer", [each for each in LAYERS if each != "nodes"])
+@pytest.mark.parametrize("layer", [each for each in LAYERS if each != "ros"])
 def test_only_the_nodes_import_ros(layer):
     def is_ros(name):
         top = name.split(".")[0]
@@ -51,12 +66,37 @@ def test_only_the_nodes_import_ros(layer):
     assert [found for found in imports_of(layer) if is_ros(found[1])] == []
 
 
-@pytest.mark.parametrize("layer", ["driver", "planning"])
-def test_no_flight_component_reads_the_simulators_truth(layer):
-    trees = [ast.parse(path.read_text(encoding="utf-8")) for path in (PACKAGE / layer).glob("*.py")]
-    attributes = {n.attr for tree in trees for n in ast.walk(tree) if isinstance(n, ast.Attribute)}
+def test_flight_code_touches_no_file_socket_clock_or_ros():
+    tops = {name.split(".")[0] for _, name in imports_of("autonomy")}
+    assert tops - PURE == {"rendezvous_planner"}
+    calls = [node.func for node in flight_code() if isinstance(node, ast.Call)]
+    assert {
+        getattr(each, "attr", getattr(each, "id", "")) for each in calls
+    } & REACHING_OUT == set()
+
+
+def test_flight_code_never_reads_the_simulators_truth():
+    attributes = {node.attr for node in flight_code() if isinstance(node, ast.Attribute)}
     assert "settings" in attributes
     assert "simulation" not in attributes
+
+
+@pytest.mark.parametrize("component", COMPONENTS)
+def test_a_component_knows_the_others_only_by_their_values(component):
+    others = tuple(f"rendezvous_planner.autonomy.{e}." for e in COMPONENTS if e != component)
+    found = [
+        (file, name)
+        for file, name in imports_of(f"autonomy/{component}")
+        if name.startswith(others) and ".values." not in name
+    ]
+    assert found == []
+
+
+def test_each_folder_opens_with_its_job():
+    for path in PACKAGE.rglob("__init__.py"):
+        assert not (ast.get_docstring(ast.parse(path.read_text())) or "Private").startswith(
+            "Private"
+        )
 
 
 def test_the_public_names_are_few_and_cost_nothing_until_used():

@@ -10,9 +10,9 @@ from sklearn.gaussian_process import GaussianProcessRegressor
 
 from benchmarks.baseline.control import PrintedSolver
 from benchmarks.baseline.forecast import fit, integrate
-from rendezvous_planner.driver.integral import timed_speed_mps
-from rendezvous_planner.planning.control_problem import Limits, Problem
-from rendezvous_planner.sim.autonomy import Inputs
+from rendezvous_planner.autonomy.driver.integral import timed_speed_mps
+from rendezvous_planner.autonomy.loop import Inputs
+from rendezvous_planner.autonomy.planner.control_problem import Limits, Problem
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import Array, length, lengths
 

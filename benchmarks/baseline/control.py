@@ -5,7 +5,12 @@ from __future__ import annotations
 import casadi
 import numpy as np
 
-from rendezvous_planner.planning.control_problem import SHORTEST_LEG_S, Limits, Problem, Solution
+from rendezvous_planner.autonomy.planner.control_problem import (
+    SHORTEST_LEG_S,
+    Limits,
+    Problem,
+    Solution,
+)
 from rendezvous_planner.world.vectors import Array, length
 
 _LONGEST_MISSION_S = 1000.0  # the paper's t_max; the battery always ends first

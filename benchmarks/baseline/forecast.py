@@ -6,8 +6,8 @@ import numpy as np
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import Matern
 
-from rendezvous_planner.driver.integral import timed_speed_mps
-from rendezvous_planner.driver.process import Kernel
+from rendezvous_planner.autonomy.driver.integral import timed_speed_mps
+from rendezvous_planner.autonomy.driver.process import Kernel
 from rendezvous_planner.world.settings.mission import TimedHistory
 from rendezvous_planner.world.vectors import Array
 

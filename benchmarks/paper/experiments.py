@@ -11,8 +11,8 @@ from benchmarks.baseline.forecast import fit
 from benchmarks.paper.flights import AUTHORS_POWER, Flight, search_variances_s2
 from benchmarks.process import POINTS, fit_sparse, true_deviation_mps, watch_driver
 from benchmarks.timing import Contender, Race, take_turns
-from rendezvous_planner.driver.data import Deviation
-from rendezvous_planner.driver.integral import timed_speed_mps
+from rendezvous_planner.autonomy.driver.integral import timed_speed_mps
+from rendezvous_planner.autonomy.driver.values import Deviation
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import PowerModel
 from rendezvous_planner.world.vectors import Array, vector

@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.paper.experiments import Experiments, fit_error_mps, ranges_m, seen_by
 from benchmarks.paper.flights import AUTHORS_POWER, NEW_SPEEDS_S, Flight, paper_mission
 from benchmarks.process import POINTS
-from rendezvous_planner.planning.control_problem import TOLERANCE
+from rendezvous_planner.autonomy.planner.control_problem import TOLERANCE
 from rendezvous_planner.world.vectors import Array
 
 _SURE_MPS = 0.3  # the noise of one fix

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from rendezvous_planner.driver.data import Deviation
-from rendezvous_planner.files.mission import load_mission
-from rendezvous_planner.planning.states import Phase
+from rendezvous_planner.autonomy.driver.values import Deviation
+from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.autonomy.values import Cycle
+from rendezvous_planner.formats.flight_record import FlightRecord
+from rendezvous_planner.formats.mission.loading import load_mission
 from rendezvous_planner.sim.flight import Scenario, fly
-from rendezvous_planner.sim.record import Cycle, FlightRecord
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import Array
 

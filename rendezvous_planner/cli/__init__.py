@@ -1,1 +1,1 @@
-"""Private. The `rendezvous-planner` command, one module for each subcommand."""
+"""The `rendezvous-planner` command, one module for each subcommand."""

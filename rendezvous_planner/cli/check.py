@@ -11,7 +11,7 @@ from rendezvous_planner.cli.options import JsonOption, MissionArgument, SetOptio
 from rendezvous_planner.cli.track_options import ReadOption
 
 if TYPE_CHECKING:
-    from rendezvous_planner.planning.preflight import Preflight
+    from rendezvous_planner.autonomy.preflight import Preflight
     from rendezvous_planner.world.mission import Mission
 
 
@@ -22,10 +22,10 @@ def run(
     as_json: JsonOption = False,
 ) -> None:
     """Validate a mission, and say what is in reach and with what margin."""
-    from rendezvous_planner.driver.traffic import learn_traffic
-    from rendezvous_planner.files.mission import load_mission
-    from rendezvous_planner.files.results import summary_text
-    from rendezvous_planner.planning.preflight import preflight
+    from rendezvous_planner.autonomy.driver.traffic import learn_traffic
+    from rendezvous_planner.autonomy.preflight import preflight
+    from rendezvous_planner.formats.mission.loading import load_mission
+    from rendezvous_planner.formats.results import summary_text
 
     mission = load_mission(source, overrides_from(settings, read))
     answer = preflight(mission, learn_traffic(mission))
@@ -47,7 +47,7 @@ def _verdict(answer: Preflight) -> str:
 
 
 def _summary(mission: Mission, answer: Preflight) -> dict[str, Any]:
-    from rendezvous_planner.sim.record import SUMMARY_FORMAT, json_number
+    from rendezvous_planner.formats.flight_record import SUMMARY_FORMAT, json_number
 
     def entry(reach: Any) -> dict[str, Any]:
         return {k: v if isinstance(v, str) else json_number(v) for k, v in asdict(reach).items()}

@@ -59,15 +59,16 @@ def run(
     as_json: JsonOption = False,
 ) -> None:
     """Fly many missions, and measure the outcomes and the forecast."""
+    from rendezvous_planner.autonomy.states import Outcome
     from rendezvous_planner.cli.evaluation_display import print_evaluation, stage_progress
-    from rendezvous_planner.files import results
-    from rendezvous_planner.files.drives import load_drives
-    from rendezvous_planner.files.mission import load_mission
-    from rendezvous_planner.planning.states import Outcome
-    from rendezvous_planner.report.evaluation import write_evaluation_report
-    from rendezvous_planner.sim.cluster import dask_cluster
-    from rendezvous_planner.sim.evaluation import Extras, Workers, evaluate
+    from rendezvous_planner.formats import results
+    from rendezvous_planner.formats.drives import load_drives
+    from rendezvous_planner.formats.mission.loading import load_mission
     from rendezvous_planner.sim.flight import Scenario
+    from rendezvous_planner.studies.cluster import dask_cluster
+    from rendezvous_planner.studies.evaluation import Extras, Workers, evaluate
+    from rendezvous_planner.studies.forecasts_file import write_forecasts
+    from rendezvous_planner.ui.report.evaluation import write_evaluation_report
 
     if (drives is None) == (trials is None):
         raise InputError("evaluate", "give either --drives DIR or --trials N")
@@ -88,7 +89,7 @@ def run(
             lambda record: results.write_trace(traces / f"{record.drive}.csv", record.trace),
         )
     results.write_summary(folder, evaluation.summary())
-    results.write_forecasts(folder, evaluation.forecasts)
+    write_forecasts(folder, evaluation.forecasts)
     write_evaluation_report(folder / results.REPORT, mission, evaluation)
     if as_json:
         print(results.summary_text(evaluation.summary()))

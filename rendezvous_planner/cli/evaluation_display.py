@@ -11,9 +11,9 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, TaskID
 from rich.table import Table
 
-from rendezvous_planner.planning.states import Outcome
-from rendezvous_planner.sim.evaluation import Evaluation
-from rendezvous_planner.sim.tally import OUTCOMES
+from rendezvous_planner.autonomy.states import Outcome
+from rendezvous_planner.studies.evaluation import Evaluation
+from rendezvous_planner.studies.tally import OUTCOMES
 
 _LOG_LINES = 10  # for each stage, where there is no terminal to draw a bar on
 

@@ -12,7 +12,7 @@ import typer
 from rendezvous_planner.errors import InputError
 
 if TYPE_CHECKING:
-    from rendezvous_planner.files.power.fit import CurveFit, LogFit
+    from rendezvous_planner.formats.power.fit import CurveFit, LogFit
 
 
 def run(
@@ -33,7 +33,7 @@ def run(
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
 ) -> None:
     """Fit the power model to a flight log, and print it as the mission's `power` block."""
-    from rendezvous_planner.files.power.fit import fit_log
+    from rendezvous_planner.formats.power.fit import fit_log
 
     fits = [fit_log(path, _columns(column or [])) for path in (log, empty) if path]
     curves = {"loaded": _loaded(fits[0], payload, log), "empty": fits[-1].curves[0]}
@@ -60,7 +60,7 @@ def run(
 
 
 def _columns(pairs: list[str]) -> dict[str, str]:
-    from rendezvous_planner.files.power.from_table import ROLES
+    from rendezvous_planner.formats.power.from_table import ROLES
 
     columns = {}
     for pair in pairs:

@@ -19,7 +19,7 @@ from rendezvous_planner.cli.options import (
 from rendezvous_planner.cli.track_options import ReadOption
 
 if TYPE_CHECKING:
-    from rendezvous_planner.planning.data import MissionStatus
+    from rendezvous_planner.autonomy.values import MissionStatus
 
 AutopilotOption = Annotated[
     str,
@@ -41,16 +41,16 @@ def run(
     as_json: JsonOption = False,
 ) -> None:
     """Arm a PX4 aircraft and fly the mission. Ctrl-C aborts to a site."""
-    from rendezvous_planner.cli.common import FlightProgress, finish_flight
-    from rendezvous_planner.files import results
-    from rendezvous_planner.files.bags.briefing import Briefing
-    from rendezvous_planner.files.bags.recorder import Recorder
-    from rendezvous_planner.files.drives import load_drive
-    from rendezvous_planner.files.mission import load_mission
-    from rendezvous_planner.nodes.domain import require_ros
-    from rendezvous_planner.nodes.px4.flight import Px4Flight, fly_on_px4
-    from rendezvous_planner.nodes.px4.ports import open_port
-    from rendezvous_planner.nodes.recording import recording_listener
+    from rendezvous_planner.cli.flight_output import FlightProgress, finish_flight
+    from rendezvous_planner.formats import results
+    from rendezvous_planner.formats.bags.briefing import Briefing
+    from rendezvous_planner.formats.bags.recorder import Recorder
+    from rendezvous_planner.formats.drives import load_drive
+    from rendezvous_planner.formats.mission.loading import load_mission
+    from rendezvous_planner.links.px4.ports import open_port
+    from rendezvous_planner.ros.flights.px4 import Px4Flight, fly_on_px4
+    from rendezvous_planner.ros.flights.recording import recording_listener
+    from rendezvous_planner.ros.startup.domain import require_ros
 
     overrides = overrides_from(settings, read)
     mission = load_mission(source, overrides)

@@ -12,7 +12,7 @@ import typer
 
 from rendezvous_planner import __version__
 from rendezvous_planner.errors import InputError
-from rendezvous_planner.nodes.runner import NodeFailedError
+from rendezvous_planner.ros.startup.processes import NodeFailedError
 
 # Each is the function `run` of the module of that name. Modules import what is heavy inside it.
 _COMMANDS = ("simulate", "evaluate", "check", "fly", "replay", "track", "routes", "fit-power")

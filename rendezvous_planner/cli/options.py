@@ -9,7 +9,7 @@ import typer
 
 from rendezvous_planner.cli.track_options import track_settings
 from rendezvous_planner.errors import InputError
-from rendezvous_planner.files.yaml_document import parse_yaml
+from rendezvous_planner.formats.mission.yaml_document import parse_yaml
 
 MissionArgument = Annotated[
     str, typer.Argument(metavar="MISSION", help="A mission file, or paper, city or sitl.")

@@ -36,12 +36,12 @@ def run(
     as_json: JsonOption = False,
 ) -> None:
     """Plan a recorded flight again, and say where the decisions differ."""
-    from rendezvous_planner.cli.common import finish_flight
-    from rendezvous_planner.files import results
-    from rendezvous_planner.files.bags.replay_input import load_replay
-    from rendezvous_planner.planning.states import Outcome
-    from rendezvous_planner.sim.replay import NothingToReplayError, replay
-    from rendezvous_planner.sim.replay_summary import Findings, changed_settings
+    from rendezvous_planner.autonomy.states import Outcome
+    from rendezvous_planner.cli.flight_output import finish_flight
+    from rendezvous_planner.formats import results
+    from rendezvous_planner.studies.replay.findings import Findings, changed_settings
+    from rendezvous_planner.studies.replay.loading import load_replay
+    from rendezvous_planner.studies.replay.replay import NothingToReplayError, replay
 
     given = load_replay(bag, source, overrides_from(settings), _chosen_topics(topic or []))
     mission = given.mission

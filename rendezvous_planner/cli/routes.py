@@ -21,13 +21,13 @@ def run(
     count: Annotated[int, typer.Option(min=1, max=20, help="The most routes to give.")] = 3,
 ) -> None:
     """Print the routes that a driver is likely to take, as GeoJSON for a mission."""
-    from rendezvous_planner.files.maps.routes import likely_routes
+    from rendezvous_planner.roads.routes import likely_routes
 
     print(json.dumps(likely_routes(map_file, _point("--from", start), _point("--to", end), count)))
 
 
 def _point(option: str, text: str) -> LatLon:
-    from rendezvous_planner.files.tracks.angles import angles
+    from rendezvous_planner.formats.tracks.angles import angles
 
     parts = text.strip(" ()[]").split(",")
     if len(parts) == 2:

@@ -29,19 +29,19 @@ def run(
     as_json: JsonOption = False,
 ) -> None:
     """Fly one simulated mission, and write its summary, trace, bag and report."""
-    from rendezvous_planner.cli.common import FlightProgress, finish_flight
-    from rendezvous_planner.files import results
-    from rendezvous_planner.files.bags.briefing import Briefing
-    from rendezvous_planner.files.bags.recorder import Recorder
-    from rendezvous_planner.files.drives import load_drive
-    from rendezvous_planner.files.mission import load_mission
-    from rendezvous_planner.nodes.domain import require_ros
-    from rendezvous_planner.nodes.recording import recording_listener
-    from rendezvous_planner.nodes.simulation import NodeFlight, fly_through_nodes
-    from rendezvous_planner.sim.autonomy import Inputs
+    from rendezvous_planner.autonomy.loop import Inputs
+    from rendezvous_planner.autonomy.values import Cycle
+    from rendezvous_planner.cli.flight_output import FlightProgress, finish_flight
+    from rendezvous_planner.formats import results
+    from rendezvous_planner.formats.bags.briefing import Briefing
+    from rendezvous_planner.formats.bags.recorder import Recorder
+    from rendezvous_planner.formats.drives import load_drive
+    from rendezvous_planner.formats.mission.loading import load_mission
+    from rendezvous_planner.ros.flights.recording import recording_listener
+    from rendezvous_planner.ros.flights.simulated import NodeFlight, fly_through_nodes
+    from rendezvous_planner.ros.startup.domain import require_ros
     from rendezvous_planner.sim.drivers import simulated_drive
     from rendezvous_planner.sim.flight import Scenario, fly
-    from rendezvous_planner.sim.record import Cycle
 
     overrides = overrides_from(settings, read)
     mission = load_mission(source, overrides)

@@ -17,7 +17,7 @@ def run(
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
 ) -> None:
     """Say how a track is read: its fixes, its length, and what was dropped and why."""
-    from rendezvous_planner.files.tracks import read_track
+    from rendezvous_planner.formats.tracks import read_track
 
     track = read_track(file, track_settings(read))
     dropped = sum(track.dropped.values())

@@ -1,1 +1,1 @@
-"""Private. The simulated car and aircraft, the closed loop and evaluation."""
+"""The simulated car, aircraft and sensors, and one flight among them."""

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from rendezvous_planner.planning.data import Stage
-from rendezvous_planner.planning.states import Phase
+from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.autonomy.values import Stage
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import PowerModel
 from rendezvous_planner.world.vectors import Array, limited, vector

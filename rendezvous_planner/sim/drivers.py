@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rendezvous_planner.sim.seeds import Stream, generator
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.route import Route
+from rendezvous_planner.world.seeds import Stream, generator
 from rendezvous_planner.world.settings.mission import TimedHistory
 from rendezvous_planner.world.settings.simulation import SimulationSettings
 from rendezvous_planner.world.track import Track

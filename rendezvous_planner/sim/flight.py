@@ -6,13 +6,14 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from rendezvous_planner.driver.data import Fix
-from rendezvous_planner.driver.traffic import Traffic, learn_traffic
-from rendezvous_planner.planning.states import Phase
-from rendezvous_planner.sim.autonomy import Autonomy, Inputs
+from rendezvous_planner.autonomy.driver.traffic import Traffic, learn_traffic
+from rendezvous_planner.autonomy.driver.values import Fix
+from rendezvous_planner.autonomy.loop import PRODUCT, Autonomy, Inputs, Tactics
+from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.autonomy.values import Cycle
+from rendezvous_planner.formats.flight_record import CycleLog, FlightRecord
 from rendezvous_planner.sim.drivers import simulated_drive
-from rendezvous_planner.sim.record import Cycle, CycleLog, FlightRecord
-from rendezvous_planner.sim.world import World
+from rendezvous_planner.sim.truth import Truth
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.track import Track
 
@@ -29,6 +30,7 @@ class Scenario:
     seed: int
     abort_at_s: float = math.inf  # when the operator calls `abort`
     fixes: list[Fix] | None = None  # instead of the simulated receiver's
+    tactics: Tactics = PRODUCT
 
     @classmethod
     def of(cls, mission: Mission, drive: Track | None, seed: int) -> Scenario:
@@ -48,18 +50,18 @@ class Scenario:
 def fly(scenario: Scenario, listener: Listener | None = None) -> FlightRecord:
     """Fly until the aircraft is down, or will never leave. `listener` hears every tick."""
     mission = scenario.mission
-    world = World(mission, scenario.drive, scenario.seed, scenario.fixes)
-    autonomy = Autonomy(mission, scenario.traffic, scenario.seed)
+    truth = Truth(mission, scenario.drive, scenario.seed, scenario.fixes)
+    autonomy = Autonomy(mission, scenario.traffic, scenario.seed, scenario.tactics)
     trace, log = [], CycleLog()
     while True:
         inputs = Inputs(
-            world.time_s,
-            world.new_fixes(),
-            world.uas_state(),
-            world.battery(),
-            world.autopilot_state(),
-            world.handover_confirmed,
-            abort=world.time_s >= scenario.abort_at_s,
+            truth.time_s,
+            truth.new_fixes(),
+            truth.uas_state(),
+            truth.battery(),
+            truth.autopilot_state(),
+            truth.handover_confirmed,
+            abort=truth.time_s >= scenario.abort_at_s,
         )
         cycle = autonomy.step(inputs)
         assert cycle, "simulated odometry is always fit to plan on"
@@ -68,14 +70,14 @@ def fly(scenario: Scenario, listener: Listener | None = None) -> FlightRecord:
         if listener:
             listener(inputs, cycle)
         if status.phase is Phase.LANDED:
-            trace.append(world.trace_row(status.phase))
+            trace.append(truth.trace_row(status.phase))
             break
         for _ in range(STEPS_PER_TICK):
-            trace.append(world.trace_row(status.phase))
-            world.step(cycle.plan.setpoint_mps, status.phase, status.release)
-            if world.is_down:
+            trace.append(truth.trace_row(status.phase))
+            truth.step(cycle.plan.setpoint_mps, status.phase, status.release)
+            if truth.is_down:
                 break
-    outcome, reason = world.verdict(status)
+    outcome, reason = truth.verdict(status)
     return FlightRecord(
         mission.name,
         scenario.drive.name,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from rendezvous_planner.driver.data import Fix
+from rendezvous_planner.autonomy.driver.values import Fix
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.track import Track
 

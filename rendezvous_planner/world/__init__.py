@@ -1,1 +1,1 @@
-"""Private. What is given: frames, routes, history, power and the mission's settings."""
+"""What is given: frames, routes, history, power and the mission's settings."""

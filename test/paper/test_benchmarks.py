@@ -13,11 +13,11 @@ from benchmarks import control, cycle, suite
 from benchmarks.baseline import forecast
 from benchmarks.pages import update_page
 from benchmarks.timing import Check
+from rendezvous_planner.autonomy.planner.control_problem import Limits
+from rendezvous_planner.autonomy.planner.solver import Solver
 from rendezvous_planner.errors import InputError
-from rendezvous_planner.files.mission import load_mission
-from rendezvous_planner.nodes.domain import require_ros
-from rendezvous_planner.planning.control_problem import Limits
-from rendezvous_planner.planning.solver import Solver
+from rendezvous_planner.formats.mission.loading import load_mission
+from rendezvous_planner.ros.startup.domain import require_ros
 
 
 def test_a_quick_run_agrees_and_writes_its_json(tmp_path, pytestconfig):

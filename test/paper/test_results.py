@@ -6,7 +6,7 @@ import pytest
 from benchmarks.paper.experiments import Experiments, seen_by
 from benchmarks.paper.figures import draw_all
 from benchmarks.paper.findings import findings
-from rendezvous_planner.planning.states import Outcome
+from rendezvous_planner.autonomy.states import Outcome
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,8 @@ import pytest
 from support.driving import drive
 from support.missions import EAST, NORTH, columns, distance_at_end_m, fly_small, small
 
-from rendezvous_planner.files.mission import load_mission
-from rendezvous_planner.planning.states import Outcome, Phase, Reason
+from rendezvous_planner.autonomy.states import Outcome, Phase, Reason
+from rendezvous_planner.formats.mission.loading import load_mission
 from rendezvous_planner.sim.flight import Scenario, fly
 from rendezvous_planner.sim.receiver import receive
 

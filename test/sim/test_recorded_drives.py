@@ -1,11 +1,11 @@
 """The headline figures, on the recorded Chicago drives."""
 
-from rendezvous_planner.files.drives import load_drives
-from rendezvous_planner.files.mission import load_mission
-from rendezvous_planner.planning.states import Outcome
+from rendezvous_planner.autonomy.states import Outcome
+from rendezvous_planner.formats.drives import load_drives
+from rendezvous_planner.formats.mission.loading import load_mission
 from rendezvous_planner.sim.flight import Scenario, fly
-from rendezvous_planner.sim.references import ending, lead_pursuit
-from rendezvous_planner.sim.tally import Tally
+from rendezvous_planner.studies.references import ending, lead_pursuit
+from rendezvous_planner.studies.tally import Tally
 
 
 def scenarios(data, name, overrides=None):

@@ -5,10 +5,10 @@ from collections import deque
 from support.autopilot import Autopilot
 from support.autopilot_mavlink import MavlinkAutopilot
 
-from rendezvous_planner.files.mission import load_mission
-from rendezvous_planner.nodes.px4.bridge import Bridge
-from rendezvous_planner.planning.data import Stage
-from rendezvous_planner.planning.states import Phase
+from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.autonomy.values import Stage
+from rendezvous_planner.formats.mission.loading import load_mission
+from rendezvous_planner.links.px4.bridge import Bridge
 from rendezvous_planner.world.vectors import vector
 
 _BUFFERED_DATAGRAMS = 30  # a full socket keeps the oldest

@@ -12,10 +12,10 @@ from pymavlink import mavutil
 from support.autopilot import STEP_S, Autopilot, Mode
 from support.autopilot_mavlink import MavlinkAutopilot
 
-from rendezvous_planner.files.messages import topics
-from rendezvous_planner.files.messages.factory import seconds
-from rendezvous_planner.nodes.factory import interface
-from rendezvous_planner.planning.states import Phase
+from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.formats.messages import topics
+from rendezvous_planner.formats.messages.factory import seconds
+from rendezvous_planner.ros.shared.factory import interface
 
 _SPEEDUP = 12.0
 _CRAWL = 0.2

@@ -9,8 +9,8 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 from typer.testing import CliRunner
 
 from rendezvous_planner.cli.main import build_app
-from rendezvous_planner.files.bags.source import open_bag
-from rendezvous_planner.files.messages.typestore import typestore
+from rendezvous_planner.formats.bags.source import open_bag
+from rendezvous_planner.formats.messages.typestore import typestore
 
 EPOCH_NS = 1_790_000_000_123_456_000
 

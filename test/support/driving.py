@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from rendezvous_planner.driver.model import DriverModel
-from rendezvous_planner.driver.traffic import learn_traffic
-from rendezvous_planner.files.mission import load_mission
+from rendezvous_planner.autonomy.driver.model import DriverModel
+from rendezvous_planner.autonomy.driver.traffic import learn_traffic
+from rendezvous_planner.formats.mission.loading import load_mission
 from rendezvous_planner.sim.receiver import receive
 from rendezvous_planner.world.route import Route
 from rendezvous_planner.world.settings.simulation import SimulationSettings

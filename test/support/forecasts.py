@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rendezvous_planner.driver.data import (
+from rendezvous_planner.autonomy.driver.values import (
     LEVELS,
     CarState,
     Condition,
@@ -10,7 +10,7 @@ from rendezvous_planner.driver.data import (
     Forecast,
     RouteForecast,
 )
-from rendezvous_planner.planning.data import UasState
+from rendezvous_planner.autonomy.values import UasState
 
 HORIZONS_S = np.arange(0.0, 200.0)
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from rendezvous_planner.driver.traffic import learn_traffic
-from rendezvous_planner.files.mission import build_mission
-from rendezvous_planner.files.yaml_document import parse_yaml
+from rendezvous_planner.autonomy.driver.traffic import learn_traffic
+from rendezvous_planner.formats.mission.loading import build_mission
+from rendezvous_planner.formats.mission.yaml_document import parse_yaml
 from rendezvous_planner.sim.drivers import simulated_drive
 from rendezvous_planner.sim.flight import Scenario, fly
 

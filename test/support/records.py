@@ -5,7 +5,7 @@ from dataclasses import fields, is_dataclass, replace
 
 import numpy as np
 
-from rendezvous_planner.planning.states import Outcome, Phase, Reason
+from rendezvous_planner.autonomy.states import Outcome, Phase, Reason
 from rendezvous_planner.world.route import Route
 
 HOSTILE = "</script><img src=x onerror=window.ran=1><script>window.ran=1</script>\"'&amp;<!--{{7}}"

@@ -6,15 +6,15 @@ from contextlib import contextmanager
 
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from rendezvous_planner.files.messages import own, topics
-from rendezvous_planner.files.messages.factory import stamp
-from rendezvous_planner.nodes.client import Client
-from rendezvous_planner.nodes.domain import private_domain
-from rendezvous_planner.nodes.factory import interface, make
-from rendezvous_planner.nodes.main import node_class
-from rendezvous_planner.nodes.runner import NodeProcesses, ros_arguments
-from rendezvous_planner.nodes.table import FLIGHT_NODES
-from rendezvous_planner.planning.data import MissionStatus
+from rendezvous_planner.autonomy.values import MissionStatus
+from rendezvous_planner.formats.messages import own, topics
+from rendezvous_planner.formats.messages.factory import stamp
+from rendezvous_planner.ros.flights.client import Client
+from rendezvous_planner.ros.shared.factory import interface, make
+from rendezvous_planner.ros.startup.domain import private_domain
+from rendezvous_planner.ros.startup.main import node_class
+from rendezvous_planner.ros.startup.processes import NodeProcesses, ros_arguments
+from rendezvous_planner.ros.startup.table import FLIGHT_NODES
 
 # Waits end as soon as their condition holds; this only bounds a test that is failing.
 PATIENCE_S = 120.0

@@ -6,7 +6,7 @@ from operator import xor
 
 import numpy as np
 
-from rendezvous_planner.files.tracks import read_track
+from rendezvous_planner.formats.tracks import read_track
 from rendezvous_planner.world.settings.tracks import TrackSettings
 
 # It runs over midnight and into a new month, south of the equator and west of Greenwich.

@@ -1,1 +1,1 @@
-"""Private. Every setting, declared once with its unit, bounds, default and meaning."""
+"""Every setting, declared once with its unit, bounds, default and meaning."""

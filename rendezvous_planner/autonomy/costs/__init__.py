@@ -1,0 +1,1 @@
+"""What a way home or a meeting costs. Sampler, planner and supervisor all price with these."""

@@ -1,0 +1,1 @@
+"""The driver model: where the car is (tracking), and where it will be (forecast)."""

@@ -1,0 +1,96 @@
+"""The four components in one process, wired as the nodes are."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from rendezvous_planner.autonomy.driver.model import DriverModel
+from rendezvous_planner.autonomy.driver.traffic import Traffic
+from rendezvous_planner.autonomy.driver.values import Fix
+from rendezvous_planner.autonomy.planner.chase import PlannedChase
+from rendezvous_planner.autonomy.planner.course import Chase
+from rendezvous_planner.autonomy.planner.planner import Planner
+from rendezvous_planner.autonomy.sampler.sampler import Sampler
+from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.autonomy.supervisor.reckoning import Reckoning
+from rendezvous_planner.autonomy.supervisor.risk_rule import RiskRule
+from rendezvous_planner.autonomy.supervisor.rule import Rule
+from rendezvous_planner.autonomy.supervisor.supervisor import Supervisor
+from rendezvous_planner.autonomy.values import (
+    AutopilotState,
+    BatteryReading,
+    Cycle,
+    Observation,
+    UasState,
+)
+from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.seeds import Stream, generator
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """All that the components learn of the world in one tick."""
+
+    time_s: float
+    fixes: list[Fix]  # those that are new
+    uas: UasState
+    battery: BatteryReading | None
+    autopilot: AutopilotState | None
+    handover_confirmed: bool = False
+    start: bool = True  # the operator wants the mission started
+    abort: bool = False
+
+
+@dataclass(frozen=True)
+class Tactics:
+    """The two parts that a reference may swap: the steering and the decision."""
+
+    chase: Callable[[Mission], Chase] = PlannedChase
+    rule: Callable[[Mission, Reckoning], Rule] = RiskRule
+
+
+PRODUCT = Tactics()
+
+
+class Autonomy:
+    def __init__(
+        self, mission: Mission, traffic: Traffic, seed: int, tactics: Tactics = PRODUCT
+    ) -> None:
+        self._driver_model = DriverModel(mission, traffic)
+        self._sampler = Sampler(mission, generator(seed, Stream.SAMPLER))
+        self._planner = Planner(mission, tactics.chase)
+        self._supervisor = Supervisor(mission, tactics.rule)
+        self._last: Cycle | None = None
+
+    def step(self, inputs: Inputs) -> Cycle | None:
+        """The newest of each output. None until there has been odometry fit to plan on."""
+        time_s, last = inputs.time_s, self._last
+        plan = last.plan if last else None
+        if last and last.status.outcome:  # on the way home, the car no longer matters
+            forecast, candidates = last.forecast, last.candidates
+        else:
+            for fix in inputs.fixes:
+                self._driver_model.observe(fix)
+            forecast = self._driver_model.forecast(time_s)
+            candidates = self._sampler.update(time_s, forecast, inputs.uas, plan)
+        seen = Observation(
+            time_s,
+            inputs.uas,
+            inputs.battery,
+            inputs.autopilot,
+            forecast,
+            candidates,
+            plan,
+            inputs.handover_confirmed,
+        )
+        if inputs.abort:
+            self._supervisor.abort(seen)
+        status = self._supervisor.update(seen)
+        if inputs.start and status.phase is Phase.IDLE:
+            seen = replace(seen, plan=self._planner.update(time_s, candidates, inputs.uas, status))
+            self._supervisor.start(seen)
+            status = self._supervisor.update(seen)
+        plan = self._planner.update(time_s, candidates, inputs.uas, status) or plan
+        self._last = Cycle(forecast, candidates, plan, status) if plan else None
+        return self._last

@@ -1,0 +1,140 @@
+"""Steers for the target by the control problem, and at last for the car itself."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rendezvous_planner.autonomy.cadence import Cadence
+from rendezvous_planner.autonomy.costs.homing import Homing
+from rendezvous_planner.autonomy.driver.values import CarState, Condition
+from rendezvous_planner.autonomy.planner.control_problem import Limits, Problem, branch_energies_j
+from rendezvous_planner.autonomy.planner.course import Course
+from rendezvous_planner.autonomy.planner.guidance import Guidance
+from rendezvous_planner.autonomy.planner.solver import Solver
+from rendezvous_planner.autonomy.values import (
+    Branch,
+    Candidate,
+    Candidates,
+    MissionStatus,
+    Steering,
+    UasState,
+)
+from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.vectors import length, limited, split, vector
+
+_SPEED_ROOM = 1.001  # keeps a problem that is flown flat out strictly feasible
+_DEAD_RECKONING_S = 3.0  # how long the car's last velocity is worth steering by
+
+
+class PlannedChase:
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._settings = mission.settings
+        self._limits = Limits.of(mission)
+        self._solver = Solver(self._limits)
+        self._homing = Homing(mission, loaded=True)
+        self._guidance = Guidance(mission, loaded=True)
+        self._cadence = Cadence(mission.settings.planner.replan_period_s)
+        self._optimal: Course | None = None
+
+    def course(
+        self, time_s: float, candidates: Candidates, uas: UasState, status: MissionStatus
+    ) -> Course:
+        car, target = candidates.car, candidates.target
+        if self._is_final(time_s, car, target, uas):
+            wanted_mps = self._guidance.match(uas, car.position_at(time_s), car.velocity_mps)
+            return Course(Steering.MATCH, wanted_mps, pnr_time_s=time_s)
+        if target is None:
+            return Course(Steering.HOLD, vector())
+        if not status.committed:
+            if self._cadence.is_due(time_s, candidates.issued_s, target.route):
+                self._optimal = self._solve(time_s, target, uas, status)
+            if self._optimal and time_s < self._optimal.pnr_time_s:
+                return self._optimal
+        return self._advance(time_s, target, uas)
+
+    def _is_final(
+        self, time_s: float, car: CarState, target: Candidate | None, uas: UasState
+    ) -> bool:
+        """True once the car itself is a better guide than the forecast."""
+        if car.condition is Condition.UNSEEN or time_s - car.time_s > _DEAD_RECKONING_S:
+            return False
+        dwell_s = self._settings.planner.dwell_s
+        if target and target.reachable and target.time_s - time_s <= dwell_s:
+            return True
+        limits = self._settings.uas
+        stopping_m = limits.max_speed_mps**2 / (2 * limits.max_accel_mps2)
+        near_m = max(stopping_m, 3 * self._settings.handover.radius_m)
+        return length(car.position_at(time_s) - uas.position_m) <= near_m
+
+    def _advance(self, time_s: float, target: Candidate, uas: UasState) -> Course:
+        """Gain ground on the target. The supervisor turns the aircraft back while it still can."""
+        offset_m = target.position_m - uas.position_m
+        speed_mps = length(offset_m) / self._time_allowed_s(time_s, target, uas)
+        return Course(
+            Steering.ADVANCE, limited(self._guidance.go_to(uas, target.position_m), speed_mps)
+        )
+
+    def _time_allowed_s(self, time_s: float, target: Candidate, uas: UasState) -> float:
+        """Arrive early enough that the downside range could still be flown at the same pace."""
+        range_m, direction = split(target.position_m - uas.position_m)
+        early_s = (target.time_s - time_s) * range_m / (range_m + target.downside_m + 1e-9)
+        # Matching the car's velocity takes about half the dwell more than flying straight on.
+        early_s -= self._settings.planner.dwell_s / 2
+        quickest_s = _SPEED_ROOM * range_m / self._limits.loaded.top_speed_mps(direction)
+        return max(float(early_s), float(quickest_s), 0.1)
+
+    def _solve(
+        self, time_s: float, target: Candidate, uas: UasState, status: MissionStatus
+    ) -> Course | None:
+        problem = self._pose(time_s, target, uas, status)
+        solution = self._solver.solve(problem) if target.reachable else None
+        if solution is None:
+            return None
+        # A branch costs all that may be spent, less what it leaves of its budget.
+        spendable_j, scale = self._spendable_j(status), status.energy.power_scale
+        rendezvous_j, abort_j = branch_energies_j(self._limits, problem, solution)
+        start = [uas.position_m, solution.pnr_m]
+        pnr_s, meeting_s = time_s + solution.to_pnr_s, time_s + problem.rendezvous_s
+        return Course(
+            Steering.OPTIMAL,
+            (solution.pnr_m - uas.position_m) / solution.to_pnr_s,
+            pnr_s,
+            Branch(
+                np.array([*start, problem.rendezvous_m, problem.landing_site_m]),
+                np.array([time_s, pnr_s, meeting_s, meeting_s + solution.to_landing_s]),
+                spendable_j - scale * (problem.rendezvous_budget_j - rendezvous_j),
+            ),
+            Branch(
+                np.array([*start, problem.abort_site_m]),
+                np.array([time_s, pnr_s, pnr_s + solution.to_abort_s]),
+                spendable_j - scale * (problem.abort_budget_j - abort_j),
+            ),
+        )
+
+    def _pose(
+        self, time_s: float, target: Candidate, uas: UasState, status: MissionStatus
+    ) -> Problem:
+        """Budgets are in modelled joules, less what the four straight legs leave out."""
+        energy, loaded = status.energy, self._limits.loaded
+        way = self._homing.best_way(uas, energy, self._mission.abort_sites_m)
+        home_m, direction = split(way.site_m - uas.position_m)
+        speed_mps = loaded.cheapest_speed_mps(direction)
+        straight_home_j = float(loaded.power_w(direction * speed_mps) * home_m / speed_mps)
+        allowed_s = self._time_allowed_s(time_s, target, uas)
+        pace_mps = length(target.position_m - uas.position_m) / allowed_s
+        waiting_j = loaded.hover_w * max(target.time_s - time_s - allowed_s, 0.0)
+        for_legs_j = (self._spendable_j(status) - target.handover_j) / energy.power_scale
+        return Problem(
+            start_m=uas.position_m,
+            rendezvous_m=target.position_m,
+            landing_site_m=self._mission.landing_site_m,
+            abort_site_m=way.site_m,
+            rendezvous_s=allowed_s,
+            approach_speed_mps=_SPEED_ROOM * pace_mps,
+            rendezvous_budget_j=for_legs_j - waiting_j,
+            abort_budget_j=straight_home_j + way.least_margin_j / energy.power_scale,
+        )
+
+    def _spendable_j(self, status: MissionStatus) -> float:
+        return status.energy.remaining_j - self._settings.uas.reserve_j

@@ -1,0 +1,94 @@
+"""Velocity setpoints for closing on a point, moving or not, and for keeping within limits."""
+
+from __future__ import annotations
+
+import math
+
+from rendezvous_planner.autonomy.costs.homing import BRAKING_SHARE
+from rendezvous_planner.autonomy.values import UasState
+from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.power import PowerModel
+from rendezvous_planner.world.vectors import Array, length, limited, vector
+
+_SETPOINT_HOLD_S = 0.2  # the longest that a setpoint stands before the next
+_NEAR_SHARE = 0.6  # of the handover's radius
+_GENTLE_SHARE = 0.4  # of its relative speed
+_FENCE_CLEARANCE_M = 1.0
+_FENCE_BRAKING_SHARE = 0.6  # in a corner, two edges share the acceleration
+
+
+class Guidance:
+    def __init__(self, mission: Mission, *, loaded: bool) -> None:
+        self._power = PowerModel.of(mission.settings, loaded=loaded)
+        self._accel_mps2 = mission.settings.uas.max_accel_mps2
+        self._response_s = mission.settings.uas.response_s
+        self._fence = mission.fence
+        self._handover = mission.settings.handover
+
+    def match(self, uas: UasState, car_m: Array, car_mps: Array) -> Array:
+        """Reach the car with its velocity, for the least energy.
+
+        Once it is near enough, matching its speed matters more than the last metres, so those
+        are closed gently, on only a part of the relative speed that the handover allows.
+        """
+        distance_m, near_m = length(car_m - uas.position_m), _NEAR_SHARE * self._handover.radius_m
+        gentle_mps = _GENTLE_SHARE * self._handover.relative_speed_mps * min(distance_m / near_m, 1)
+        gentle_mps = min(gentle_mps, self._stoppable_speed_mps(distance_m, BRAKING_SHARE))
+        braking_mps = self._stoppable_speed_mps(max(distance_m - near_m, 0.0), BRAKING_SHARE)
+        return self._close_on(car_m - uas.position_m, car_mps, braking_mps + gentle_mps)
+
+    def go_to(self, uas: UasState, point_m: Array) -> Array:
+        """Come to rest at a point, for the least energy."""
+        offset_m = point_m - uas.position_m
+        braking_mps = self._stoppable_speed_mps(length(offset_m), BRAKING_SHARE)
+        return self._close_on(offset_m, vector(), braking_mps)
+
+    def within_limits(self, uas: UasState, wanted_mps: Array) -> Array:
+        """The nearest setpoint that respects the speed, the fence and the acceleration."""
+        wanted_mps = self._inside_fence(uas, self._power.flyable(wanted_mps))
+        # A lagging aircraft accelerates in proportion to its velocity error, so bound that.
+        reach_mps = self._accel_mps2 * (self._response_s + _SETPOINT_HOLD_S)
+        setpoint_mps = uas.velocity_mps + limited(wanted_mps - uas.velocity_mps, reach_mps)
+        return limited(setpoint_mps, self._power.max_speed_mps)
+
+    def _close_on(self, offset_m: Array, target_mps: Array, most_mps: float) -> Array:
+        """In the target's own frame this is a straight leg, which has a cheapest speed."""
+        direction, power = offset_m / max(length(offset_m), 1e-9), self._power
+        closing_mps = min(
+            most_mps,
+            math.sqrt(power.power_w(target_mps) / power.drag) if power.drag else math.inf,
+            _room_mps(target_mps, direction, power.max_speed_mps),
+            _room_mps(target_mps - power.wind_mps, direction, power.max_speed_mps),
+        )
+        return target_mps + closing_mps * direction
+
+    def _inside_fence(self, uas: UasState, wanted_mps: Array) -> Array:
+        if self._fence is None:
+            return wanted_mps
+        outward = self._fence.outward
+        room_m = self._fence.offset_m - outward @ uas.position_m - _FENCE_CLEARANCE_M
+        allowed_mps = [
+            math.copysign(self._stoppable_speed_mps(abs(each), _FENCE_BRAKING_SHARE), each)
+            for each in room_m
+        ]
+        # Sliding along one edge can press on the next, so go round until none is pressed.
+        for _ in range(50):
+            excess_mps = outward @ wanted_mps - allowed_mps
+            edge = excess_mps.argmax()
+            if excess_mps[edge] < 0.01:
+                return wanted_mps
+            wanted_mps = wanted_mps - excess_mps[edge] * outward[edge]
+        return vector()
+
+    def _stoppable_speed_mps(self, distance_m: float, accel_share: float) -> float:
+        """Solves distance = speed·lead + speed² / (2·accel). The lead damps the last metres."""
+        accel_mps2 = accel_share * self._accel_mps2
+        lead_mps = accel_mps2 * 2 * self._response_s
+        return math.sqrt(2 * accel_mps2 * distance_m + lead_mps**2) - lead_mps
+
+
+def _room_mps(base_mps: Array, direction: Array, max_speed_mps: float) -> float:
+    """The most that can be added to a velocity along a unit vector, within the speed limit."""
+    along_mps = float(base_mps @ direction)
+    spare = max_speed_mps**2 - length(base_mps) ** 2 + along_mps**2
+    return max(math.sqrt(max(spare, 0.0)) - along_mps, 0.0)

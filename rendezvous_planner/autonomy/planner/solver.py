@@ -1,0 +1,122 @@
+"""The control problem in its convex form, in CasADi: built once, capped, and checked.
+
+A leg of displacement d and time t costs hover·t + drag·|d - wind·t|²/t, and is flyable when
+|d|²/t ≤ limit²·t. Both are convex, so the optimum is global and "infeasible" is a fact.
+"""
+
+from __future__ import annotations
+
+import casadi
+import numpy as np
+
+from rendezvous_planner.autonomy.planner.control_problem import (
+    SHORTEST_LEG_S,
+    Limits,
+    Problem,
+    Solution,
+    holds,
+)
+from rendezvous_planner.autonomy.planner.interior_point import InteriorPoint
+from rendezvous_planner.world.power import PowerModel
+from rendezvous_planner.world.vectors import Array, length
+
+_TIME_UNIT_S = 60.0
+# One slack on all constraints gives every problem a solution, so infeasible ones end as quickly.
+_SLACK_PRICE = 1e3
+
+
+class Solver:
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self._speed_unit_mps = limits.loaded.max_speed_mps
+        self._length_unit_m = self._speed_unit_mps * _TIME_UNIT_S
+        self._energy_unit_j = limits.loaded.hover_w * _TIME_UNIT_S
+        self._method = self._build()
+
+    def solve(self, problem: Problem) -> Solution | None:
+        """The optimum, or None if there is none that passes the check. Every solve starts cold."""
+        if not self._is_worth_solving(problem):
+            return None
+        unknowns = self._method.minimise(self._scaled(problem))
+        t1, t3, t4 = (unknowns[2:5] * _TIME_UNIT_S).tolist()
+        pnr_m = problem.start_m + unknowns[:2] * self._length_unit_m
+        solution = Solution(pnr_m, t1, problem.rendezvous_s - t1, t3, t4)
+        return solution if holds(self._limits, problem, solution) else None
+
+    def _is_worth_solving(self, problem: Problem) -> bool:
+        """No way round by a PNR is quicker or cheaper than the straight line."""
+        loaded, outbound_m = self._limits.loaded, problem.rendezvous_m - problem.start_m
+        return (
+            problem.rendezvous_s > self._limits.dwell_s + SHORTEST_LEG_S
+            and problem.abort_budget_j > 0
+            and loaded.overrun_m(outbound_m, problem.rendezvous_s) <= 0
+            and loaded.leg_j(outbound_m, problem.rendezvous_s) < problem.rendezvous_budget_j
+        )
+
+    def _scaled(self, problem: Problem) -> Array:
+        places_m = np.array((problem.rendezvous_m, problem.landing_site_m, problem.abort_site_m))
+        places_m = np.concatenate(((places_m - problem.start_m).ravel(), problem.start_m))
+        return np.concatenate(
+            (
+                places_m / self._length_unit_m,
+                (
+                    problem.rendezvous_s / _TIME_UNIT_S,
+                    problem.approach_speed_mps / self._speed_unit_mps,
+                    problem.rendezvous_budget_j / self._energy_unit_j,
+                    problem.abort_budget_j / self._energy_unit_j,
+                ),
+            )
+        )
+
+    def _build(self) -> InteriorPoint:
+        """The unknowns are the PNR, seen from the start, t1, t3, t4 and the slack."""
+        limits = self._limits
+        given, unknowns = casadi.SX.sym("given", 12), casadi.SX.sym("unknowns", 6)
+        rendezvous, landing, abort, start = (given[i : i + 2] for i in (0, 2, 4, 6))
+        total, approach_speed, rendezvous_budget, abort_budget = casadi.vertsplit(given[8:])
+        pnr, t1, t3, t4, slack = unknowns[:2], unknowns[2], unknowns[3], unknowns[4], unknowns[5]
+        t2 = total - t1
+
+        legs = [
+            self._leg(limits.loaded, pnr, t1),
+            self._leg(limits.loaded, rendezvous - pnr, t2),
+            self._leg(limits.empty, landing - rendezvous, t3),
+            self._leg(limits.loaded, abort - pnr, t4),
+        ]
+        e1, e2, e3, e4 = (energy for energy, _ in legs)
+        soft = [e1 + e2 + e3 - rendezvous_budget, e1 + e4 - abort_budget]
+        soft += [excess for _, excesses in legs for excess in excesses]
+        soft.append(casadi.sumsqr(rendezvous - pnr) / t2 - approach_speed**2 * t2)
+        if limits.fence:
+            offset = limits.fence.offset_m / self._length_unit_m
+            soft.append(casadi.DM(limits.fence.outward) @ (start + pnr) - offset)
+        shortest, dwell = SHORTEST_LEG_S / _TIME_UNIT_S, limits.dwell_s / _TIME_UNIT_S
+        hard = casadi.vertcat(shortest - t1, dwell - t2, shortest - t3, shortest - t4, -slack)
+        constraints = casadi.vertcat(casadi.vertcat(*soft) - slack, hard)
+        objective = t2 + t3 + t4 - t1 + _SLACK_PRICE * slack
+
+        half = (total - dwell + shortest) / 2
+        guess = casadi.vertcat(
+            rendezvous * half / total,
+            half,
+            2 * casadi.norm_2(landing - rendezvous) + 0.1,
+            2 * casadi.norm_2(abort - rendezvous * half / total) + 0.1,
+            0,
+        )
+        worst = casadi.substitute(casadi.mmax(casadi.vertcat(*soft)), unknowns, guess)
+        guess[5] = casadi.fmax(worst, 0) + 0.1
+        return InteriorPoint(unknowns, given, objective, constraints, guess)
+
+    def _leg(
+        self, power: PowerModel, displacement: casadi.SX, time: casadi.SX
+    ) -> tuple[casadi.SX, list[casadi.SX]]:
+        """Its energy, and the expressions that are at most zero when it is flyable."""
+        through_air = (
+            casadi.sumsqr(displacement - time * power.wind_mps / self._speed_unit_mps) / time
+        )
+        drag_w = power.drag * self._speed_unit_mps**2
+        energy = (power.hover_w * time + drag_w * through_air) / self._limits.loaded.hover_w
+        excesses = [through_air - time]
+        if length(power.wind_mps) > 0:
+            excesses.append(casadi.sumsqr(displacement) / time - time)
+        return energy, excesses

@@ -1,0 +1,1 @@
+"""The sampler: the cross-entropy search for a meeting, and the choice of target."""

@@ -1,0 +1,1 @@
+"""The supervisor: the phases, the risk, the safety rule and the release."""

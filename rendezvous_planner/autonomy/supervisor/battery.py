@@ -1,0 +1,95 @@
+"""Keeps count of the energy between readings, and corrects the power model from them."""
+
+from __future__ import annotations
+
+import math
+
+from rendezvous_planner.autonomy.values import BatteryReading, EnergyState, Stage
+from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.power import PowerModel
+from rendezvous_planner.world.vectors import Array, length
+
+_PRIOR_SHARE = 0.02  # the model counts for as much as measuring this share of the battery
+_LEAST_SCALE = 0.7  # a gauge that shows less use than this is stuck, not lucky
+_SCALE_MARGIN = 1.02
+
+
+class Battery:
+    def __init__(self, mission: Mission) -> None:
+        settings = mission.settings
+        self._uas = settings.uas
+        self._wind_error_mps = settings.wind_doubt_mps
+        self._power = {loaded: PowerModel.of(settings, loaded=loaded) for loaded in (True, False)}
+        self._time_s = math.nan
+        self._reading = BatteryReading(math.nan, math.nan)
+        self._ceiling_j = math.nan
+        # Since the last reading: modelled use, the least that any wind makes it, and whether
+        # all of it was level flight.
+        self._unread_j = self._least_unread_j = 0.0
+        self._unread_is_level = False
+        # The same over all level flight, beside what the battery showed.
+        self._modelled_j = self._least_modelled_j = self._measured_j = 0.0
+
+    def resume(self, time_s: float, energy: EnergyState) -> None:
+        """Go on from an earlier count, in case the gauge has gone quiet since."""
+        if not self._ceiling_j <= energy.remaining_j and math.isfinite(energy.remaining_j):
+            self._ceiling_j = energy.remaining_j
+        if math.isnan(self._reading.energy_j):
+            self._time_s, self._reading = time_s, BatteryReading(time_s, energy.remaining_j)
+
+    def update(
+        self,
+        time_s: float,
+        reading: BatteryReading | None,
+        velocity_mps: Array,
+        stage: Stage,
+        loaded: bool,
+    ) -> EnergyState:
+        if time_s > self._time_s:
+            self._spend(time_s - self._time_s, velocity_mps, stage, self._power[loaded])
+        self._time_s = time_s
+        if (
+            reading
+            and math.isfinite(reading.energy_j)
+            and not reading.time_s <= self._reading.time_s
+        ):
+            self._read(reading, stage)
+        scale, worst_scale = self._scales()
+        remaining_j = min(self._reading.energy_j - worst_scale * self._unread_j, self._ceiling_j)
+        return EnergyState(remaining_j, scale, worst_scale)
+
+    def _spend(self, step_s: float, velocity_mps: Array, stage: Stage, power: PowerModel) -> None:
+        airspeed_mps = length(velocity_mps - power.wind_mps)
+        power_w = power.hover_w + power.drag * airspeed_mps**2
+        least_w = power.hover_w + power.drag * max(airspeed_mps - self._wind_error_mps, 0.0) ** 2
+        if stage is not Stage.CRUISING:
+            self._unread_is_level = False
+            leg = self._uas.takeoff if stage is Stage.CLIMBING else self._uas.landing
+            power_w = leg.energy_j / leg.duration_s if leg.duration_s else power_w
+        if stage is not Stage.ON_GROUND:
+            self._unread_j += power_w * step_s
+            self._least_unread_j += least_w * step_s
+            self._ceiling_j -= _LEAST_SCALE * power_w * step_s
+
+    def _read(self, reading: BatteryReading, stage: Stage) -> None:
+        if self._unread_is_level:
+            self._measured_j += self._reading.energy_j - reading.energy_j
+            self._modelled_j += self._unread_j
+            self._least_modelled_j += self._least_unread_j
+        if stage is Stage.ON_GROUND or math.isnan(self._ceiling_j):
+            self._ceiling_j = reading.energy_j
+        self._reading = reading
+        self._unread_j = self._least_unread_j = 0.0
+        self._unread_is_level = stage is Stage.CRUISING
+
+    def _scales(self) -> tuple[float, float]:
+        doubt = 1 + self._uas.power.uncertainty
+        if not self._uas.power.correct_in_flight:
+            return 1.0, doubt * _SCALE_MARGIN
+        prior_j = _PRIOR_SHARE * self._uas.energy_j
+        scale = (self._measured_j + prior_j) / (self._modelled_j + prior_j)
+        if scale < _LEAST_SCALE:
+            return 1.0, doubt * _SCALE_MARGIN
+        # An unknown tailwind can hide a hungry aircraft, so compare with the least modelled use.
+        worst = (self._measured_j + doubt * prior_j) / (self._least_modelled_j + prior_j)
+        return scale, max(worst, 1.0) * _SCALE_MARGIN

@@ -1,0 +1,112 @@
+"""The supervisor's figures: energy, the way home and the risk. It decides nothing."""
+
+from __future__ import annotations
+
+import math
+
+from rendezvous_planner.autonomy.costs.homing import Homing, WayHome, all_sites_m
+from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.autonomy.supervisor.battery import Battery
+from rendezvous_planner.autonomy.supervisor.risk import RiskModel
+from rendezvous_planner.autonomy.values import (
+    EnergyState,
+    Observation,
+    RiskAssessment,
+    Stage,
+    UasState,
+)
+from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.vectors import Array, vector
+
+_RISK_PERIOD_S = 1.0
+# In seconds of hovering. A wait begins only for a saving clear of the forecast's noise, and then
+# lasts while any saving worth having remains.
+_SAVING_TO_BEGIN_WAITING_S = 4.0
+_SAVING_TO_KEEP_WAITING_S = 1.0
+_NO_RISK_YET = RiskAssessment(math.nan, math.nan, ())
+
+
+class Reckoning:
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._homing = {loaded: Homing(mission, loaded=loaded) for loaded in (True, False)}
+        self._all_sites_m = all_sites_m(mission)
+        self._risk_model = RiskModel(mission)
+        self._loaded = True
+        self._grounded = True
+        self._chose_to_wait = False
+        self.battery = Battery(mission)
+        self.uas = UasState(math.nan, mission.start_m, vector())  # the last good odometry
+        self.energy = EnergyState(math.nan)
+        self.risk = _NO_RISK_YET
+
+    def update(self, seen: Observation, phase: Phase, loaded: bool) -> None:
+        timeout_s = self._mission.settings.supervisor.input_timeout_s
+        if seen.uas and seen.uas.is_fresh(seen.time_s, timeout_s):
+            self.uas = seen.uas
+        self._loaded, self._grounded = loaded, seen.stage is Stage.ON_GROUND
+        # Without an autopilot's word, nothing shows that the aircraft flies before the start.
+        parked = seen.autopilot is None and phase in (Phase.IDLE, Phase.LANDED)
+        stage = Stage.ON_GROUND if parked else seen.stage
+        self.energy = self.battery.update(
+            seen.time_s, seen.battery, self.uas.velocity_mps, stage, loaded
+        )
+
+    def follow_risk(self, seen: Observation) -> None:
+        """Keep the risk recent. A decision never relies on this: it assesses afresh."""
+        if not (self.risk.routes and seen.time_s - self.risk.time_s < _RISK_PERIOD_S - 1e-6):
+            self.refresh_risk(seen)
+
+    def refresh_risk(self, seen: Observation) -> RiskAssessment:
+        if seen.forecast is None or math.isnan(self.energy.remaining_j):
+            self.risk = RiskAssessment(seen.time_s, math.nan, ())
+        elif self.risk.time_s != seen.time_s or not self.risk.routes:
+            self.risk = self._risk_model.assess(
+                seen.time_s, seen.forecast, self.uas, self.energy, airborne=not self._grounded
+            )
+        return self.risk
+
+    @property
+    def best_margin_j(self) -> float:
+        """In the kindest future of the kindest route; NaN when no route is open."""
+        return max((each.best_margin_j for each in self.risk.routes), default=math.nan)
+
+    @property
+    def chance(self) -> float:
+        """Of a handover with a margin that κ accepts, over all routes."""
+        return min(sum(each.probability * each.chance for each in self.risk.routes), 1.0)
+
+    def is_best_to_leave(self, seen: Observation) -> bool:
+        if seen.forecast is None or self.risk.time_s != seen.time_s:
+            return False
+        if self.chance <= 0 or self.chance < self._mission.settings.supervisor.min_launch_chance:
+            return False
+        saving_s = _SAVING_TO_KEEP_WAITING_S if self._chose_to_wait else _SAVING_TO_BEGIN_WAITING_S
+        saving_j = saving_s * self._mission.settings.uas.power.loaded.hover_w
+        leaves = self._risk_model.is_best_to_leave(
+            seen.time_s, seen.forecast, self.uas, self.energy, saving_j
+        )
+        self._chose_to_wait |= not leaves
+        return leaves
+
+    def way_back(self, committed: bool, ahead_s: float = 0.0) -> WayHome:
+        """If the aircraft turned back now, or after flying on as it is for `ahead_s`."""
+        sites_m = self._all_sites_m if committed else self._mission.abort_sites_m
+        return self._way(sites_m, ahead_s)
+
+    def way_to(self, site_m: Array) -> WayHome:
+        """To this site while it is surely in reach, and otherwise to the easiest of all."""
+        way = self._way(site_m[None], 0.0)
+        return self._way(self._all_sites_m, 0.0) if way.safe_margin_j < 0 else way
+
+    def _way(self, sites_m: Array, ahead_s: float) -> WayHome:
+        homing, uas, energy = self._homing[self._loaded], self.uas, self.energy
+        spent_j = self._mission.settings.uas.takeoff.energy_j if self._grounded else 0.0
+        if ahead_s:
+            spent_j += float(homing.power.power_w(uas.velocity_mps)) * ahead_s
+            uas = UasState(
+                uas.time_s, uas.position_m + uas.velocity_mps * ahead_s, uas.velocity_mps
+            )
+        left_j = energy.remaining_j - energy.power_scale * spent_j
+        energy = EnergyState(left_j, energy.power_scale, energy.worst_power_scale)
+        return homing.best_way(uas, energy, sites_m)

@@ -1,1 +1,0 @@
-"""Private. Reading and writing mission files, tracks, maps, logs and bags."""

@@ -1,1 +1,0 @@
-"""Private. Likely routes from an OpenStreetMap extract."""

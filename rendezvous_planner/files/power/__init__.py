@@ -1,1 +1,0 @@
-"""Private. The power model, fitted to a flight log."""

@@ -1,1 +1,0 @@
-"""Private. Tables of text as devices and spreadsheets save them, for tracks and power logs."""

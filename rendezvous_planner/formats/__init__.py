@@ -1,0 +1,1 @@
+"""Bytes to values and back: missions, tracks, logs, bags, messages and results."""

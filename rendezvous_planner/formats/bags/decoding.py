@@ -1,0 +1,44 @@
+"""Turns a channel's bytes into messages, by the bag's own definition where it has one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import Any
+
+from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_typestore
+from rosbags.typesys.store import Typestore
+
+from rendezvous_planner.formats.bags.storage import Channel
+from rendezvous_planner.formats.limits import MAX_DEFINITION_CHARS
+from rendezvous_planner.formats.messages.typestore import typestore
+
+_IDL_PART = "=" * 80 + "\nIDL: "
+
+
+def decoder(channel: Channel) -> Callable[[bytes], Any]:
+    if channel.encoding not in ("cdr", "ros1"):
+        raise ValueError(f"its encoding is {channel.encoding!r}, and not ROS's")
+    store = _typestore(channel.type, channel.definition)
+    if channel.type not in store.fielddefs:
+        raise ValueError("the bag holds no definition of it")
+    decode = store.deserialize_ros1 if channel.encoding == "ros1" else store.deserialize_cdr
+    return partial(decode, typename=channel.type)
+
+
+@lru_cache(maxsize=64)
+def _typestore(name: str, definition: str) -> Typestore:
+    """One for each definition, since two versions of a type cannot share a store."""
+    if not definition.strip():
+        # sqlite3 bags hold definitions only from Iron on.
+        is_own = name.startswith("rendezvous_planner/")
+        return typestore() if is_own else get_typestore(Stores.ROS2_HUMBLE)
+    if len(definition) > MAX_DEFINITION_CHARS:
+        raise ValueError(f"its definition is over the limit of {MAX_DEFINITION_CHARS:,} characters")
+    store = get_typestore(Stores.EMPTY)
+    if definition.startswith(_IDL_PART):
+        for part in definition.split(_IDL_PART)[1:]:
+            store.register(get_types_from_idl(part.partition("\n")[2]))
+    else:
+        store.register(get_types_from_msg(definition, name))
+    return store

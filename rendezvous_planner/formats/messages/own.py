@@ -1,0 +1,122 @@
+"""The package's own messages. Each mirrors a dataclass, field for field and name for name."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from rendezvous_planner.autonomy.driver.values import (
+    LEVELS,
+    CarState,
+    Deviation,
+    Forecast,
+    RouteForecast,
+)
+from rendezvous_planner.autonomy.values import (
+    AutopilotState,
+    Branch,
+    Candidate,
+    Candidates,
+    EnergyState,
+    MissionStatus,
+    Plan,
+    RiskAssessment,
+    RouteRisk,
+)
+from rendezvous_planner.formats.messages.factory import Factory, Message, header, seconds
+from rendezvous_planner.world.vectors import Array
+
+_Data = TypeVar("_Data")
+
+
+@dataclass(frozen=True)
+class _Mirror:
+    name: str
+    stamped: bool = False  # `time_s` travels as the header's stamp
+
+
+MIRRORS: dict[type, _Mirror] = {
+    Forecast: _Mirror("DriverForecast", stamped=True),
+    Candidates: _Mirror("RendezvousCandidates", stamped=True),
+    Plan: _Mirror("Plan", stamped=True),
+    MissionStatus: _Mirror("MissionStatus", stamped=True),
+    AutopilotState: _Mirror("AutopilotState", stamped=True),
+    CarState: _Mirror("CarState"),
+    RouteForecast: _Mirror("RouteForecast"),
+    Deviation: _Mirror("SpeedDeviation"),
+    Candidate: _Mirror("RendezvousCandidate"),
+    Branch: _Mirror("Branch"),
+    EnergyState: _Mirror("EnergyState"),
+    RiskAssessment: _Mirror("RiskAssessment"),
+    RouteRisk: _Mirror("RouteRisk"),
+}
+
+# Messages hold flat arrays. These fields have two axes.
+_SHAPES = {"progress_m": (len(LEVELS), -1), "waypoints_m": (-1, 2)}
+
+
+def type_name_of(kind: type) -> str:
+    return f"rendezvous_planner/msg/{MIRRORS[kind].name}"
+
+
+def definitions() -> dict[str, str]:
+    """The text of each .msg file, by the name of its type."""
+    installed = Path(__file__).with_name("definitions")
+    folder = installed if installed.is_dir() else Path(__file__).parents[3] / "msg"
+    return {
+        type_name_of(kind): (folder / f"{mirror.name}.msg").read_text(encoding="utf-8")
+        for kind, mirror in MIRRORS.items()
+    }
+
+
+def to_message(make: Factory, data: Any) -> Message:
+    kind: type = type(data)
+    fields = {name: _write(make, hint, getattr(data, name)) for name, hint in _hints(kind).items()}
+    if MIRRORS[kind].stamped:
+        fields["header"] = header(make, fields.pop("time_s"))
+    if kind is Forecast:
+        fields["levels"] = LEVELS
+    return make(type_name_of(kind), **fields)
+
+
+def from_message(kind: type[_Data], message: Message) -> _Data:
+    mirrored: type = kind
+    fields: dict[str, Any] = {}
+    for name, hint in _hints(mirrored).items():
+        if name == "time_s" and MIRRORS[kind].stamped:
+            fields[name] = seconds(message.header.stamp)
+        else:
+            fields[name] = _read(name, hint, getattr(message, name))
+    return kind(**fields)
+
+
+def _read(name: str, hint: Any, value: Any) -> Any:
+    if hint is np.ndarray:
+        return np.array(value, dtype=float).reshape(_SHAPES.get(name, (-1,)))
+    if isinstance(hint, tuple):
+        return tuple(_read(name, hint[0], each) for each in value)
+    return from_message(hint, value) if hint in MIRRORS else hint(value)
+
+
+def _write(make: Factory, hint: Any, value: Any) -> Any:
+    if hint is np.ndarray:
+        return np.asarray(value, dtype=float).ravel()
+    if isinstance(hint, tuple):
+        return [_write(make, hint[0], each) for each in value]
+    if hint in MIRRORS:
+        return to_message(make, value)
+    # rclpy insists on the exact built-in type: no enum, no NumPy scalar, no int for a float.
+    return hint(value) if hint in (bool, float, str) else int(value)
+
+
+@cache
+def _hints(kind: type) -> dict[str, Any]:
+    """Each field's class; for a tuple, a tuple of its items' class."""
+    return {
+        name: np.ndarray if hint == Array else get_args(hint)[:1] if get_origin(hint) else hint
+        for name, hint in get_type_hints(kind).items()
+    }

@@ -1,0 +1,1 @@
+"""Reads a mission file and what it names, and says where it is wrong."""

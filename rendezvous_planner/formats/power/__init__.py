@@ -1,0 +1,1 @@
+"""The power model, fitted to a flight log."""

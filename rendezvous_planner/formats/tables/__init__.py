@@ -1,0 +1,1 @@
+"""Tables of text as devices and spreadsheets save them, for tracks and power logs."""

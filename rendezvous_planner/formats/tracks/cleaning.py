@@ -1,0 +1,124 @@
+"""Turns the fixes that a reader found into a drive, and counts what has to go."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rendezvous_planner.errors import InputError
+from rendezvous_planner.formats.tracks.fixes import NO_FIX, Fixes, Mask, Reading
+from rendezvous_planner.formats.tracks.ordering import in_time_order, with_distinct_times
+
+# A step longer than the slack plus this speed's worth is no car's.
+_IMPOSSIBLE_MPS = 120.0
+_SLACK_M = 150.0
+_STRAY_FIXES = 10
+_DAY_S = 86_400.0
+_LONG_GAP_S = 600.0
+_SLOWEST_RECEIVER_S = 1.5
+
+
+def clean(fixes: Fixes, reading: Reading) -> Fixes:
+    for step in (_usable, in_time_order, with_distinct_times, _without_held, _without_strays):
+        fixes = step(fixes, reading)
+        if len(fixes) < 2:
+            raise InputError(reading.path, _too_few(len(fixes), reading))
+    thousandths = 1000 * np.concatenate((fixes.lat_deg, fixes.lon_deg))
+    if len(fixes) >= 10 and np.abs(thousandths - thousandths.round()).max() < 1e-6:
+        reading.warnings.append("positions have three decimals at most, so may be 50 m or more out")
+    gap_s = np.diff(fixes.time_s).max()
+    if gap_s > _LONG_GAP_S:
+        reading.warnings.append(f"a gap of {gap_s:,.0f} s is crossed in a straight line")
+    return Fixes(fixes.time_s - fixes.time_s[0], fixes.lat_deg, fixes.lon_deg)
+
+
+def _too_few(count: int, reading: Reading) -> str:
+    reasons = ", ".join(f"{reason}: {number}" for reason, number in reading.dropped.most_common())
+    dropped = f" (dropped for {reasons})" if reasons else ""
+    return f"has {count or 'no'} usable fix, and a track needs two{dropped}"
+
+
+def _usable(fixes: Fixes, reading: Reading) -> Fixes:
+    fixes = fixes.without(
+        ~(np.isfinite(fixes.lat_deg) & np.isfinite(fixes.lon_deg)), "no readable position", reading
+    )
+    fixes = fixes.without((fixes.lat_deg == 0) & (fixes.lon_deg == 0), NO_FIX, reading)
+    outside = (np.abs(fixes.lat_deg) > 90) | (np.abs(fixes.lon_deg) > 360)
+    if 2 * outside.sum() > len(fixes):
+        lat, lon = fixes.lat_deg[outside][0], fixes.lon_deg[outside][0]
+        advice = ": they look swapped" if abs(lat) <= 180 and abs(lon) <= 90 else ""
+        raise InputError(reading.path, f"latitude {lat:g}, longitude {lon:g} is no place{advice}")
+    fixes = fixes.without(outside, "position out of range", reading)
+    fixes = fixes.without(~np.isfinite(fixes.time_s), "no readable time", reading)
+    lon_deg = np.where(
+        np.abs(fixes.lon_deg) > 180, (fixes.lon_deg + 180) % 360 - 180, fixes.lon_deg
+    )
+    # Rounded, since a float holds an epoch time only to a fraction of a microsecond.
+    start_s = np.median(fixes.time_s) if len(fixes) else 0.0
+    return Fixes(np.round(fixes.time_s - np.floor(start_s), 5), fixes.lat_deg, lon_deg)
+
+
+def _without_held(fixes: Fixes, reading: Reading) -> Fixes:
+    """A logger that outruns its receiver repeats each fix: the car would seem to move in hops."""
+    steps_m = fixes.steps_m()
+    changes = np.flatnonzero(steps_m > 0) + 1
+    if len(changes) < 10:
+        return fixes
+    hops_m, holds_s = steps_m[changes[1:] - 1], np.diff(fixes.time_s[changes])
+    period_s = np.median(holds_s)
+    is_held = np.mean(np.diff(changes) > 1) > 0.5 and period_s <= _SLOWEST_RECEIVER_S
+    if not is_held or np.median(hops_m) < 0.1:
+        return fixes
+    keep = np.zeros(len(fixes), dtype=bool)
+    keep[0] = keep[changes] = True
+    # A real stop keeps its length: it ends one period before the next fix, or with the file.
+    ends_s = np.append(fixes.time_s[changes] - period_s, fixes.time_s[-1])
+    is_stop = ends_s - fixes.time_s[keep] > 2 * period_s
+    keep[np.searchsorted(fixes.time_s, ends_s[is_stop], side="right") - 1] = True
+    return fixes.without(~keep, "position held between the receiver's updates", reading)
+
+
+def _without_strays(fixes: Fixes, reading: Reading) -> Fixes:
+    """Drops the few fixes that are cut off from the rest by impossible steps, or by days."""
+    jumps = _jumps(fixes)
+    if np.count_nonzero(jumps) > max(2, 0.25 * len(jumps)) or jumps.all():
+        speed_mps = np.median((fixes.steps_m() / np.diff(fixes.time_s))[jumps])
+        cause = "the times or positions are in another unit, or it mixes several vehicles"
+        raise reading.not_one_drive(f"moves at {speed_mps:,.0f} m/s: {cause}")
+    if jumps.any():
+        fixes = fixes.without(_strays(fixes, jumps, _is_jump), "impossible jump", reading)
+    pauses = np.diff(fixes.time_s) > _DAY_S
+    if pauses.any():
+        fixes = fixes.without(_strays(fixes, pauses, _is_pause), "time days from the rest", reading)
+    if jumps.any() and (count := np.count_nonzero(_jumps(fixes))):
+        reading.warnings.append(f"{count} step(s) are faster than {_IMPOSSIBLE_MPS:g} m/s")
+    return fixes
+
+
+def _jumps(fixes: Fixes) -> Mask:
+    return fixes.steps_m() > _SLACK_M + _IMPOSSIBLE_MPS * np.abs(np.diff(fixes.time_s))
+
+
+def _is_jump(pair: Fixes) -> bool:
+    return bool(_jumps(pair)[0])
+
+
+def _is_pause(pair: Fixes) -> bool:
+    return bool(abs(pair.time_s[1] - pair.time_s[0]) > _DAY_S)
+
+
+def _strays(fixes: Fixes, breaks: Mask, is_break: Callable[[Fixes], bool]) -> Mask:
+    """Works outwards from the longest piece, so that good fixes between two strays are kept."""
+    pieces = np.split(np.arange(len(fixes)), np.flatnonzero(breaks) + 1)
+    longest = int(np.argmax([len(piece) for piece in pieces]))
+    few = min(_STRAY_FIXES, len(pieces[longest]) // 2)
+    strays = np.zeros(len(fixes), dtype=bool)
+    for outwards in (pieces[longest:], [piece[::-1] for piece in pieces[longest::-1]]):
+        last_kept = outwards[0][-1]
+        for piece in outwards[1:]:
+            if len(piece) <= few and is_break(fixes[np.array([last_kept, piece[0]])]):
+                strays[piece] = True
+            else:
+                last_kept = piece[-1]
+    return strays

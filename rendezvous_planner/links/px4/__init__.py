@@ -1,0 +1,1 @@
+"""Flies a PX4 autopilot over MAVLink."""

@@ -1,1 +1,0 @@
-"""Private. The only place that imports ROS: thin nodes and the autopilot link."""

@@ -1,1 +1,0 @@
-"""Private. Sampler, control problem, final approach, risk and supervisor."""

@@ -1,1 +1,0 @@
-"""Private. Plots and the HTML pages."""

@@ -1,0 +1,1 @@
+"""Likely routes from an OpenStreetMap extract."""

@@ -1,0 +1,1 @@
+"""One file for each node. Each only wires a plain class to its topics."""

@@ -1,0 +1,1 @@
+"""What the nodes are built from: time, parameters, topics and diagnostics."""

@@ -1,0 +1,1 @@
+"""Questions that take whole flights to answer: evaluation, references and replay."""

@@ -1,0 +1,1 @@
+"""Plans a recorded flight again, and says where the decisions differ."""

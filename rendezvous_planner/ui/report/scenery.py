@@ -1,0 +1,39 @@
+"""What stands still on the map: routes, sites, the fence and the wind."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from rendezvous_planner.ui.report.packing import packed, spread
+from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.route import Route
+from rendezvous_planner.world.vectors import lengths
+
+_MOST_POINTS = 30_000  # of all routes together
+_FEWEST_POINTS = 16  # that a route is thinned to
+
+
+def scenery(mission: Mission) -> dict[str, Any]:
+    most = max(_MOST_POINTS // len(mission.routes), _FEWEST_POINTS)
+    return {
+        "routes": [_outline(route, most) for route in mission.routes],
+        "start_m": packed(mission.start_m),
+        "landing_site_m": packed(mission.landing_site_m),
+        "abort_sites_m": packed(mission.abort_sites_m),
+        "fence_m": packed(mission.fence.corners_m) if mission.fence else [],
+        "wind_mps": packed(mission.settings.wind_mps, 2),
+    }
+
+
+def _outline(route: Route, most: int) -> dict[str, Any]:
+    """Keeps the sharpest corners, and evenly spread points for the gentle bends."""
+    turns = lengths(np.diff(route.directions, axis=0))
+    sharpest = 1 + np.argsort(-turns)[: most // 2]
+    kept = np.union1d(sharpest, spread(len(route.points_m), most // 2))
+    return {
+        "name": route.name,
+        "points_m": packed(route.points_m[kept]),
+        "progress_m": packed(route.corners_m[kept]),
+    }

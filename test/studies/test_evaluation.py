@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+from support.driving import drive
+from support.missions import EAST, NORTH, small, small_traffic
+
+from rendezvous_planner.autonomy.states import Outcome
+from rendezvous_planner.sim.drivers import simulated_drive
+from rendezvous_planner.sim.flight import Scenario, fly
+from rendezvous_planner.sim.receiver import receive
+from rendezvous_planner.studies.references import clairvoyant, lead_pursuit
+from rendezvous_planner.studies.tally import Ending, Tally
+
+
+def scenario(track, **overrides):
+    return Scenario(small(**overrides), small_traffic(), track, 0)
+
+
+@pytest.mark.parametrize(
+    ("delivered", "flights", "interval"), [(8, 10, (0.4902, 0.9433)), (0, 2000, (0.0, 0.0019))]
+)
+def test_intervals_are_wilsons(delivered, flights, interval):
+    outcomes = [Outcome.DELIVERED] * delivered + [Outcome.ABORTED] * (flights - delivered)
+    tally = Tally([Ending(each, 1.0, False) for each in outcomes])
+    assert tally.interval(Outcome.DELIVERED) == pytest.approx(interval, abs=1e-4)
+
+
+def test_failed_flights_count_in_the_energy_for_each_parcel():
+    endings = [Ending(Outcome.DELIVERED, 50.0, False), Ending(Outcome.MISSED, 70.0, True)]
+    assert (Tally(endings).energy_per_parcel_j, Tally(endings).below_reserve) == (120, 1)
+
+
+@pytest.mark.parametrize("route", [EAST, NORTH])
+def test_nothing_beats_the_clairvoyant_bound(route):
+    each = scenario(drive(*route))
+    bound, pursuit = clairvoyant(each), lead_pursuit(each, keep_reserve=True)
+    assert bound.outcome is pursuit.outcome is Outcome.DELIVERED
+    used_j = (pursuit.energy_used_j, fly(each).summary()["energy_used_j"])
+    assert all(0.6 * each_j < bound.energy_used_j < each_j for each_j in used_j)
+
+
+def test_lead_pursuit_turns_home_at_the_reserve_or_at_the_safety_rule():
+    hopeless = scenario(
+        drive(*EAST, speed_mps=5), handover__relative_speed_mps=0.01, uas__energy_j=5e4
+    )
+    keeping, spending = (lead_pursuit(hopeless, keep_reserve=each) for each in (True, False))
+    assert keeping.outcome is spending.outcome is Outcome.ABORTED
+    assert 37_000 < keeping.energy_used_j <= 40_000 < 46_000 < spending.energy_used_j < 50_000
+
+
+def test_the_simulated_driver_stops_and_goes_and_takes_every_route():
+    tracks = [simulated_drive(small(), seed) for seed in range(20)]
+    speeds_mps = np.concatenate([np.linalg.norm(t.velocity_at(t.time_s), axis=1) for t in tracks])
+    assert 0.05 < np.mean(speeds_mps == 0) < 0.4
+    assert 10 < speeds_mps.max() < 15
+    assert {tuple(each.position_m[-1]) for each in tracks} == {EAST[-1], NORTH[-1]}
+
+
+def test_a_simulated_wrong_turn_ends_far_from_every_route():
+    mission = small(simulation__wrong_turn_chance=1)
+    end_m = simulated_drive(mission, 0).position_m[-1]
+    assert min(route.project(end_m)[1] for route in mission.routes) > 100
+
+
+def test_the_receiver_has_its_stated_rate_noise_and_outage():
+    mission, track = small(simulation__outage_chance=1), drive(*EAST)
+    fixes = receive(track, mission, np.random.default_rng(1))
+    times_s = np.array([fix.time_s for fix in fixes])
+    assert np.median(np.diff(times_s)) == pytest.approx(0.2)
+    assert np.diff(times_s).max() == pytest.approx(20.2, abs=0.21)
+    seen_m = mission.frame.to_local([f.lat_deg for f in fixes], [f.lon_deg for f in fixes])
+    assert (seen_m - track.position_at(times_s)).std() == pytest.approx(0.7, rel=0.1)
+    assert np.std([fix.velocity_mps - (10, 0) for fix in fixes]) == pytest.approx(0.2, rel=0.1)
