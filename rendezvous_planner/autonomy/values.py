@@ -8,6 +8,7 @@ from enum import IntEnum
 
 from rendezvous_planner.autonomy.driver.values import CarState, Forecast
 from rendezvous_planner.autonomy.states import Outcome, Phase, Reason
+from rendezvous_planner.world.attitude import LEVEL, Attitude
 from rendezvous_planner.world.vectors import Array, length
 
 
@@ -18,6 +19,10 @@ class UasState:
     time_s: float
     position_m: Array
     velocity_mps: Array
+    height_m: float = math.nan  # above home; NaN when unknown
+    climb_mps: float = 0.0
+    attitude: Attitude = LEVEL  # of the body: forward, left and up
+    position_std_m: float = 0.0  # on each axis, as the estimator states it; 0 when it does not
 
     def is_fresh(self, time_s: float, timeout_s: float) -> bool:
         finite = math.isfinite(length(self.position_m) + length(self.velocity_mps))
@@ -31,6 +36,15 @@ class BatteryReading:
 
     def is_fresh(self, time_s: float, timeout_s: float) -> bool:
         return math.isfinite(self.energy_j) and abs(time_s - self.time_s) <= timeout_s
+
+
+@dataclass(frozen=True, eq=False)
+class WindReading:
+    """The autopilot's own estimate."""
+
+    time_s: float
+    velocity_mps: Array  # of the air: where it blows to
+    std_mps: float  # on each axis; 0 when it is not stated
 
 
 class Stage(IntEnum):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from rendezvous_planner.world.fence import Fence
 from rendezvous_planner.world.frame import LocalFrame
@@ -23,6 +24,7 @@ class Mission:
     landing_site_m: Array
     abort_sites_m: Array  # (n, 2)
     fence: Fence | None
+    map_path: Path | None = None
 
     @property
     def timed_history(self) -> TimedHistory | None:

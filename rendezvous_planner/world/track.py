@@ -17,6 +17,7 @@ class Track:
     name: str
     time_s: Array  # strictly rising, from 0; at least two
     position_m: Array  # (n, 2)
+    began_s: float = 0.0  # what the file's own clock read at time 0
 
     @property
     def duration_s(self) -> float:

@@ -14,6 +14,7 @@ from rendezvous_planner.formats.messages.factory import seconds
 from rendezvous_planner.ros.shared.factory import make
 from rendezvous_planner.ros.simulated import lockstep
 from rendezvous_planner.ros.startup.table import FLIGHT_NODES
+from rendezvous_planner.world.attitude import Attitude
 from rendezvous_planner.world.frame import LocalFrame
 from rendezvous_planner.world.vectors import length, vector
 
@@ -103,8 +104,8 @@ def test_all_four_begin_again_when_time_jumps_back(four):
 def test_a_yawed_aircraft_with_its_own_origin_is_understood(graph):
     planner = graph.add("planner", **{"uas.odometry_origin": [100, -20]})
     graph.set_time(100)
-    uas = UasState(100.0, vector(5, 5), vector(3, 4))
-    graph.send(topics.ODOMETRY, standard.odometry_to_message(make, uas, yaw_rad=2.0))
+    uas = UasState(100.0, vector(5, 5), vector(3, 4), attitude=Attitude.of_angles(0, 0, 2.0))
+    graph.send(topics.ODOMETRY, standard.odometry_to_message(make, uas))
     graph.wait(lambda: planner.uas)
     assert planner.uas.position_m == pytest.approx([105, -15])
     assert planner.uas.velocity_mps == pytest.approx([3, 4])

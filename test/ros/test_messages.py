@@ -13,6 +13,7 @@ from rendezvous_planner.autonomy.driver.values import LEVELS, Fix, Forecast
 from rendezvous_planner.autonomy.values import BatteryReading, Branch, Plan, UasState
 from rendezvous_planner.formats.messages import own, standard, typestore
 from rendezvous_planner.formats.messages.factory import seconds, stamp
+from rendezvous_planner.world.attitude import Attitude
 from rendezvous_planner.world.vectors import Array, vector
 
 
@@ -103,8 +104,10 @@ def test_a_stamp_just_below_a_whole_second_carries():
 
 def test_the_twist_of_odometry_is_in_the_body_frame(wire):
     make, send = wire
-    northbound = UasState(1.5, vector(3, 4), vector(0, 10))
-    message = send(standard.odometry_to_message(make, northbound, yaw_rad=math.pi / 2))
+    northbound = UasState(
+        1.5, vector(3, 4), vector(0, 10), attitude=Attitude.of_angles(0, 0, math.pi / 2)
+    )
+    message = send(standard.odometry_to_message(make, northbound))
     assert (message.twist.twist.linear.x, message.twist.twist.linear.y) == pytest.approx((10, 0))
     assert standard.odometry_from_message(message).velocity_mps == pytest.approx([0, 10])
 

@@ -105,7 +105,7 @@ class Briefing:
         for name in overrides:
             if name.split(".")[0] in ("origin", "routes", "history"):
                 raise InputError(f"--set {name}", "cannot change a bag's map; give --mission")
-        in_place = {"routes": self.routes, "history": None}  # of the files that the settings name
+        in_place = {"routes": self.routes, "history": None, "map": None}  # of the files named
         named = {k: v for k, v in self.settings.items() if k in in_place and isinstance(v, str)}
         data = {**self.settings, **{key: in_place[key] for key in named}}
         mission = build_mission(bag, YamlDocument(data, None), overrides)

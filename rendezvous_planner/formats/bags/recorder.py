@@ -94,8 +94,10 @@ class Recorder:
         yield topics.CONFIRMED, make(topics.CONFIRMED.type_name, data=inputs.handover_confirmed)
         is_down = inputs.autopilot and inputs.autopilot.stage is Stage.ON_GROUND
         height_m = 0.0 if is_down else self._settings.autopilot.height_m
-        uas = replace(inputs.uas, position_m=inputs.uas.position_m - self._origin_m)
-        yield topics.ODOMETRY, standard.odometry_to_message(make, uas, height_m)
+        uas = replace(
+            inputs.uas, position_m=inputs.uas.position_m - self._origin_m, height_m=height_m
+        )
+        yield topics.ODOMETRY, standard.odometry_to_message(make, uas)
 
     def _decisions(self, cycle: Cycle) -> Iterator[tuple[Topic, Message]]:
         plan, status = cycle.plan, cycle.status

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from rendezvous_planner.autonomy.driver.values import Fix
-from rendezvous_planner.autonomy.values import BatteryReading, Branch, UasState
+from rendezvous_planner.autonomy.values import BatteryReading, Branch, UasState, WindReading
 from rendezvous_planner.formats.messages.factory import (
     BODY_FRAME,
     Factory,
@@ -15,6 +15,7 @@ from rendezvous_planner.formats.messages.factory import (
     header,
     seconds,
 )
+from rendezvous_planner.world.attitude import LEVEL, Attitude
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.settings.base import LatLon
 from rendezvous_planner.world.vectors import Array, vector
@@ -55,12 +56,14 @@ def fix_from_message(message: Message, velocity_mps: Array | None = None) -> Fix
     )
 
 
-def velocity_to_message(make: Factory, time_s: float, velocity_mps: Array) -> Message:
-    """A TwistStamped, east and north: the car's velocity, or a command."""
+def velocity_to_message(
+    make: Factory, time_s: float, velocity_mps: Array, climb_mps: float = 0.0
+) -> Message:
+    """A TwistStamped, east, north and up: the car's velocity, or a command."""
     return make(
         "geometry_msgs/msg/TwistStamped",
         header=header(make, time_s),
-        twist=_twist(make, velocity_mps),
+        twist=_twist(make, velocity_mps[0], velocity_mps[1], climb_mps),
     )
 
 
@@ -68,22 +71,49 @@ def velocity_from_message(message: Message) -> Array:
     return vector(message.twist.linear.x, message.twist.linear.y)
 
 
-def odometry_to_message(
-    make: Factory, uas: UasState, height_m: float = 0.0, yaw_rad: float = 0.0
-) -> Message:
-    """An Odometry of a level aircraft. Yaw counts anticlockwise from east."""
-    cos, sin = math.cos(yaw_rad), math.sin(yaw_rad)
-    east_mps, north_mps = uas.velocity_mps
-    body_mps = vector(cos * east_mps + sin * north_mps, cos * north_mps - sin * east_mps)
+def accel_to_message(make: Factory, time_s: float, accel_mps2: Array) -> Message:
+    """An AccelStamped, east and north."""
+    accel = make("geometry_msgs/msg/Accel", linear=_vector3(make, *accel_mps2))
+    return make("geometry_msgs/msg/AccelStamped", header=header(make, time_s), accel=accel)
+
+
+def accel_from_message(message: Message) -> Array:
+    return vector(message.accel.linear.x, message.accel.linear.y)
+
+
+def wind_to_message(make: Factory, wind: WindReading) -> Message:
+    """A TwistWithCovarianceStamped, east and north, as MAVROS sends it."""
+    twist = make(
+        "geometry_msgs/msg/TwistWithCovariance",
+        twist=_twist(make, *wind.velocity_mps),
+        covariance=_planar_covariance(wind.std_mps),
+    )
+    return make(
+        "geometry_msgs/msg/TwistWithCovarianceStamped",
+        header=header(make, wind.time_s),
+        twist=twist,
+    )
+
+
+def wind_from_message(message: Message) -> WindReading:
+    linear, std_mps = message.twist.twist.linear, _planar_std(message.twist.covariance)
+    return WindReading(seconds(message.header.stamp), vector(linear.x, linear.y), std_mps)
+
+
+def odometry_to_message(make: Factory, uas: UasState) -> Message:
+    """An Odometry, whose twist is in the body's frame."""
+    east_mps, north_mps = uas.velocity_mps.tolist()
+    body_mps = uas.attitude.inverse().turn(east_mps, north_mps, uas.climb_mps)
     return make(
         "nav_msgs/msg/Odometry",
         header=header(make, uas.time_s),
         child_frame_id=BODY_FRAME,
         pose=make(
             "geometry_msgs/msg/PoseWithCovariance",
-            pose=pose(make, uas.position_m, height_m, yaw_rad),
+            pose=pose(make, uas.position_m, uas.height_m, uas.attitude),
+            covariance=_planar_covariance(uas.position_std_m),
         ),
-        twist=make("geometry_msgs/msg/TwistWithCovariance", twist=_twist(make, body_mps)),
+        twist=make("geometry_msgs/msg/TwistWithCovariance", twist=_twist(make, *body_mps)),
     )
 
 
@@ -99,19 +129,19 @@ def odometry_from_message(message: Message, origin_m: Array | float = 0.0) -> Ua
     """With the twist turned from the body's frame into the map's. None unless it is all finite."""
     position, linear = message.pose.pose.position, message.twist.twist.linear
     turn = message.pose.pose.orientation
-    w, x, y, z = turn.w, turn.x, turn.y, turn.z
-    size = w * w + x * x + y * y + z * z
-    scale = 2 / size if size > 0 else 0.0  # an orientation left at zero turns nothing
-    east_mps = linear.x + scale * (
-        (x * y - w * z) * linear.y + (x * z + w * y) * linear.z - (y * y + z * z) * linear.x
-    )
-    north_mps = linear.y + scale * (
-        (x * y + w * z) * linear.x + (y * z - w * x) * linear.z - (x * x + z * z) * linear.y
-    )
+    attitude = Attitude(turn.w, turn.x, turn.y, turn.z).unit()
+    east_mps, north_mps, climb_mps = attitude.turn(linear.x, linear.y, linear.z)
     if not math.isfinite(position.x + position.y + east_mps + north_mps):
         return None
-    position_m = origin_m + vector(position.x, position.y)
-    return UasState(seconds(message.header.stamp), position_m, vector(east_mps, north_mps))
+    return UasState(
+        seconds(message.header.stamp),
+        origin_m + vector(position.x, position.y),
+        vector(east_mps, north_mps),
+        float(position.z),
+        climb_mps,
+        attitude,
+        _planar_std(message.pose.covariance),
+    )
 
 
 def battery_to_message(
@@ -161,18 +191,29 @@ def point(make: Factory, position_m: Array, height_m: float = 0.0) -> Message:
     return make("geometry_msgs/msg/Point", x=east_m, y=north_m, z=float(height_m))
 
 
-def pose(make: Factory, position_m: Array, height_m: float = 0.0, yaw_rad: float = 0.0) -> Message:
-    half_rad = yaw_rad / 2
+def pose(
+    make: Factory, position_m: Array, height_m: float = 0.0, attitude: Attitude = LEVEL
+) -> Message:
+    parts = {name: float(part) for name, part in attitude._asdict().items()}
     return make(
         "geometry_msgs/msg/Pose",
         position=point(make, position_m, height_m),
-        orientation=make(
-            "geometry_msgs/msg/Quaternion", z=math.sin(half_rad), w=math.cos(half_rad)
-        ),
+        orientation=make("geometry_msgs/msg/Quaternion", **parts),
     )
 
 
-def _twist(make: Factory, velocity_mps: Array) -> Message:
-    x_mps, y_mps = map(float, velocity_mps)
-    linear = make("geometry_msgs/msg/Vector3", x=x_mps, y=y_mps)
-    return make("geometry_msgs/msg/Twist", linear=linear)
+def _twist(make: Factory, x_mps: float, y_mps: float, z_mps: float = 0.0) -> Message:
+    return make("geometry_msgs/msg/Twist", linear=_vector3(make, x_mps, y_mps, z_mps))
+
+
+def _vector3(make: Factory, x: float, y: float, z: float = 0.0) -> Message:
+    return make("geometry_msgs/msg/Vector3", x=float(x), y=float(y), z=float(z))
+
+
+def _planar_covariance(std: float) -> Array:
+    return np.diag([std**2, std**2, 0.0, 0.0, 0.0, 0.0]).ravel()
+
+
+def _planar_std(covariance: Array) -> float:
+    """Of the worse axis of a 6 by 6 covariance. Zero, negative and NaN all mean unknown, or 0."""
+    return math.sqrt(max(0.0, float(covariance[0]), float(covariance[7])))

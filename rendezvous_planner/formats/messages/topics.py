@@ -24,6 +24,7 @@ VELOCITY = Topic("vehicle/velocity", _TWIST, depth=20, best_effort=True)
 ODOMETRY = Topic("uas/odom", "nav_msgs/msg/Odometry", best_effort=True)
 BATTERY = Topic("uas/battery", "sensor_msgs/msg/BatteryState", best_effort=True)
 AUTOPILOT = Topic("uas/state", "rendezvous_planner/msg/AutopilotState", best_effort=True)
+WIND = Topic("uas/wind", "geometry_msgs/msg/TwistWithCovarianceStamped", best_effort=True)
 CONFIRMED = Topic("handover/confirmed", _BOOL, depth=10, best_effort=True)
 
 FORECAST = Topic("driver_forecast", "rendezvous_planner/msg/DriverForecast")
@@ -31,6 +32,7 @@ CANDIDATES = Topic("rendezvous_candidates", "rendezvous_planner/msg/RendezvousCa
 PLAN = Topic("plan", "rendezvous_planner/msg/Plan")
 STATUS = Topic("mission_status", "rendezvous_planner/msg/MissionStatus")
 COMMAND = Topic("cmd_vel", _TWIST, best_effort=True)
+ACCEL = Topic("cmd_accel", "geometry_msgs/msg/AccelStamped", best_effort=True)
 RELEASE = Topic("handover/release", _BOOL)
 
 RENDEZVOUS_PATH = Topic("plan/rendezvous", _PATH)

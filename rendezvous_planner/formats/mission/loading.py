@@ -63,6 +63,7 @@ def build_mission(path: Path, document: YamlDocument, overrides: Mapping[str, An
         landing_site_m=landing_site_m,
         abort_sites_m=abort_sites_m,
         fence=fence,
+        map_path=None if settings.map is None else file.beside("map", settings.map),
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,18 +20,25 @@ _LONG_GAP_S = 600.0
 _SLOWEST_RECEIVER_S = 1.5
 
 
-def clean(fixes: Fixes, reading: Reading) -> Fixes:
-    for step in (_usable, in_time_order, with_distinct_times, _without_held, _without_strays):
-        fixes = step(fixes, reading)
-        if len(fixes) < 2:
-            raise InputError(reading.path, _too_few(len(fixes), reading))
+def clean(fixes: Fixes, reading: Reading) -> tuple[Fixes, float]:
+    """The drive, with times from 0, and what the file's clock read then."""
+    fixes = _usable(fixes, reading)
+    # Rounded, since a float holds an epoch time only to a fraction of a microsecond.
+    middle_s = float(np.floor(np.median(fixes.time_s))) if len(fixes) else 0.0
+    fixes = replace(fixes, time_s=np.round(fixes.time_s - middle_s, 5))
+    for step in (in_time_order, with_distinct_times, _without_held, _without_strays):
+        if len(fixes) >= 2:
+            fixes = step(fixes, reading)
+    if len(fixes) < 2:
+        raise InputError(reading.path, _too_few(len(fixes), reading))
     thousandths = 1000 * np.concatenate((fixes.lat_deg, fixes.lon_deg))
     if len(fixes) >= 10 and np.abs(thousandths - thousandths.round()).max() < 1e-6:
         reading.warnings.append("positions have three decimals at most, so may be 50 m or more out")
     gap_s = np.diff(fixes.time_s).max()
     if gap_s > _LONG_GAP_S:
         reading.warnings.append(f"a gap of {gap_s:,.0f} s is crossed in a straight line")
-    return Fixes(fixes.time_s - fixes.time_s[0], fixes.lat_deg, fixes.lon_deg)
+    first_s = float(fixes.time_s[0])
+    return replace(fixes, time_s=fixes.time_s - first_s), middle_s + first_s
 
 
 def _too_few(count: int, reading: Reading) -> str:
@@ -54,9 +62,7 @@ def _usable(fixes: Fixes, reading: Reading) -> Fixes:
     lon_deg = np.where(
         np.abs(fixes.lon_deg) > 180, (fixes.lon_deg + 180) % 360 - 180, fixes.lon_deg
     )
-    # Rounded, since a float holds an epoch time only to a fraction of a microsecond.
-    start_s = np.median(fixes.time_s) if len(fixes) else 0.0
-    return Fixes(np.round(fixes.time_s - np.floor(start_s), 5), fixes.lat_deg, lon_deg)
+    return replace(fixes, lon_deg=lon_deg)
 
 
 def _without_held(fixes: Fixes, reading: Reading) -> Fixes:

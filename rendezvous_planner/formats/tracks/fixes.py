@@ -78,6 +78,7 @@ class GeoTrack(Fixes):
     dropped: Mapping[str, int]  # how many, for each reason
     how: Mapping[str, str]  # the format, columns and units that were used
     warnings: tuple[str, ...]
+    began_s: float  # what the file's own clock read at time 0
 
     @property
     def duration_s(self) -> float:
@@ -89,4 +90,4 @@ class GeoTrack(Fixes):
 
     def to_local(self, frame: LocalFrame) -> Track:
         position_m = frame.to_local(self.lat_deg, self.lon_deg)
-        return Track(self.name, self.time_s, position_m)
+        return Track(self.name, self.time_s, position_m, self.began_s)

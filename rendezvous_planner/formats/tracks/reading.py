@@ -35,7 +35,7 @@ _NOT_A_TRACK_NAME = re.compile(
 
 def read_track(path: Path, settings: TrackSettings) -> GeoTrack:
     reading = Reading(Path(path), settings)
-    fixes = clean(_read_fixes(reading), reading)
+    fixes, began_s = clean(_read_fixes(reading), reading)
     return GeoTrack(
         fixes.time_s,
         fixes.lat_deg,
@@ -44,6 +44,7 @@ def read_track(path: Path, settings: TrackSettings) -> GeoTrack:
         dict(reading.dropped),
         reading.how,
         tuple(reading.warnings),
+        began_s,
     )
 
 

@@ -20,6 +20,7 @@ from rendezvous_planner.links.px4.worker import Worker
 from rendezvous_planner.ros.shared.factory import make
 from rendezvous_planner.ros.shared.inputs import Diagnosis
 from rendezvous_planner.ros.shared.mission_node import MissionNode
+from rendezvous_planner.world.attitude import Attitude
 
 _CLOCK_RELAY_S = 0.01
 _STATE_PERIOD_S = 0.2  # and at once on a change
@@ -110,7 +111,11 @@ class Px4BridgeNode(MissionNode):
             )
         if pose := report.pose:
             self._heard_s = time.monotonic()
-            uas = replace(pose.state, position_m=pose.state.position_m - self._origin_m)
-            odometry = standard.odometry_to_message(make, uas, pose.height_m, pose.yaw_rad)
-            odometry.twist.twist.linear.z = pose.climb_mps
-            self._odometry.publish(odometry)
+            uas = replace(
+                pose.state,
+                position_m=pose.state.position_m - self._origin_m,
+                height_m=pose.height_m,
+                climb_mps=pose.climb_mps,
+                attitude=Attitude.of_angles(0.0, 0.0, pose.yaw_rad),
+            )
+            self._odometry.publish(standard.odometry_to_message(make, uas))

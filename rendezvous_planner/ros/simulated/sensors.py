@@ -11,6 +11,7 @@ from rendezvous_planner.formats.messages.own import to_message
 from rendezvous_planner.ros.shared.factory import make
 from rendezvous_planner.ros.shared.mission_node import MissionNode
 from rendezvous_planner.sim.truth import Truth
+from rendezvous_planner.world.attitude import Attitude
 from rendezvous_planner.world.vectors import length
 
 _TURNS_ABOVE_MPS = 1.0
@@ -54,6 +55,9 @@ class UasSensors:
         own = truth.uas_state()
         if length(own.velocity_mps) > _TURNS_ABOVE_MPS:  # the nose points along the track
             self._yaw_rad = math.atan2(own.velocity_mps[1], own.velocity_mps[0])
-        uas = UasState(time_s, own.position_m - self._origin_m, own.velocity_mps)
         height_m = 0.0 if state.stage is Stage.ON_GROUND else self._settings.autopilot.height_m
-        self._odometry.publish(standard.odometry_to_message(make, uas, height_m, self._yaw_rad))
+        attitude = Attitude.of_angles(0.0, 0.0, self._yaw_rad)
+        uas = UasState(
+            time_s, own.position_m - self._origin_m, own.velocity_mps, height_m, 0.0, attitude
+        )
+        self._odometry.publish(standard.odometry_to_message(make, uas))

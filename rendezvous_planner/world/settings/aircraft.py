@@ -84,6 +84,10 @@ class SiteSettings(Section):
 
 
 class HandoverSettings(Section):
+    sensor: Literal["satellite", "marker"] = "satellite"
+    """`satellite` releases within metres, from flying height. `marker` descends to a marker."""
+    height_m: Annotated[Positive, Field(ge=0.5, le=50)] = 2.0
+    """With a marker, the height above it at the release."""
     radius_m: Positive = 5.0
     """Greatest horizontal distance from the car."""
     relative_speed_mps: Positive = 2.0

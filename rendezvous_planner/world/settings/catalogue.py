@@ -38,7 +38,7 @@ def declared_settings(
                 required=field.is_required(),
                 default=None if field.is_required() else field.default,
                 bounds=_bounds_of(field),
-                description=field.description or "",
+                description=" ".join((field.description or "").split()),
             )
 
 

@@ -17,6 +17,7 @@ from rendezvous_planner.world.settings.base import (
     one_of,
 )
 from rendezvous_planner.world.settings.driver import DriverSettings
+from rendezvous_planner.world.settings.gripper import GripperSettings
 from rendezvous_planner.world.settings.planning import (
     PlannerSettings,
     RiskSettings,
@@ -25,6 +26,7 @@ from rendezvous_planner.world.settings.planning import (
 )
 from rendezvous_planner.world.settings.simulation import SimulationSettings
 from rendezvous_planner.world.settings.tracks import TrackSettings
+from rendezvous_planner.world.settings.vehicle import VehicleSettings
 
 MAX_ROUTES = 200
 MAX_ROUTE_POINTS = 100_000
@@ -84,6 +86,8 @@ class MissionSettings(Section):
         | None
     ) = None
     """A folder of earlier drives, or a speed indexed by time. Without it, the speed limits."""
+    map: str | None = None
+    """An OpenStreetMap extract, from which the console and the report draw the streets."""
     wind_mps: EastNorth = (0.0, 0.0)
     """The air's velocity as [east, north]: where it blows to."""
     wind_uncertainty_mps: NonNegative | None = None
@@ -96,6 +100,10 @@ class MissionSettings(Section):
     """Where it may land."""
     handover: HandoverSettings = HandoverSettings()
     """What a handover needs."""
+    gripper: GripperSettings = GripperSettings()
+    """How the parcel is let go, and what shows that it has gone."""
+    vehicle: VehicleSettings = VehicleSettings()
+    """The link to the car."""
     risk: RiskSettings = RiskSettings()
     """What may be risked."""
     driver: DriverSettings = DriverSettings()
