@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,12 @@ class Route:
     points_m: Array  # (n, 2), n >= 2, no two in a row the same
     speed_limits_mps: Array  # one for each of the n - 1 segments
     weight: float = 1.0  # how likely it is, relative to the other routes
+    # For each segment, whether it is in a tunnel or under a roof. By default none is.
+    covered: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(0, dtype=bool))
+
+    def __post_init__(self) -> None:
+        if not len(self.covered):
+            object.__setattr__(self, "covered", np.zeros(len(self.points_m) - 1, dtype=bool))
 
     @cached_property
     def corners_m(self) -> Array:

@@ -150,13 +150,15 @@ def test_files_saved_on_windows_load_the_same(tmp_path, encoding, mark, line_end
     assert mission.settings.uas == small().settings.uas
 
 
-def test_a_repeated_point_takes_its_speed_limit_with_it(tmp_path):
+def test_a_repeated_point_takes_its_speed_limit_and_its_cover_with_it(tmp_path):
     line = [LINE[0], LINE[0], [11.005, 48.001, 520.0], LINE[1]]
     (tmp_path / "r.json").write_text(
-        geojson([line], kind="MultiLineString", speed_limit_mps=[1, 2, 3])
+        geojson([line], kind="MultiLineString", speed_limit_mps=[1, 2, 3], covered=[0, 1, 0])
     )
     route = load_mission(write(tmp_path, routes="r.json")).routes[0]
     assert (route.name, route.speed_limits_mps.tolist()) == ("route_1", [2, 3])
+    assert route.covered.tolist() == [True, False]
+    assert small().routes[0].covered.tolist() == [False]
 
 
 @pytest.mark.parametrize(

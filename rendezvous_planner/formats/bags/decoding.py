@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any
@@ -14,6 +15,8 @@ from rendezvous_planner.formats.limits import MAX_DEFINITION_CHARS
 from rendezvous_planner.formats.messages.typestore import typestore
 
 _IDL_PART = "=" * 80 + "\nIDL: "
+# The parser knows no preprocessor, and what a line includes is another part of the definition.
+_DIRECTIVE = re.compile(r"^[ \t]*#.*", re.M)
 
 
 def decoder(channel: Channel) -> Callable[[bytes], Any]:
@@ -37,7 +40,7 @@ def _typestore(name: str, definition: str) -> Typestore:
         raise ValueError(f"its definition is over the limit of {MAX_DEFINITION_CHARS:,} characters")
     store = get_typestore(Stores.EMPTY)
     if definition.startswith(_IDL_PART):
-        for part in definition.split(_IDL_PART)[1:]:
+        for part in _DIRECTIVE.sub("", definition).split(_IDL_PART)[1:]:
             store.register(get_types_from_idl(part.partition("\n")[2]))
     else:
         store.register(get_types_from_msg(definition, name))

@@ -16,7 +16,7 @@ from rendezvous_planner.world.settings.mission import MAX_ROUTES, RouteSettings
 
 MAX_BYTES = 20_000_000
 
-_PROPERTIES = ("name", "weight", "speed_limit_mps")
+_PROPERTIES = ("name", "weight", "speed_limit_mps", "covered")
 _MARKERS = ("Point", "MultiPoint")  # map editors mark a route's ends with these
 
 

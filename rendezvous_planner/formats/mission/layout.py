@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rendezvous_planner.formats.mission.yaml_document import Location
 from rendezvous_planner.world.fence import Fence
@@ -57,17 +59,22 @@ class Layout:
     def _route(self, declared: RouteSettings, location: Location) -> Route:
         points_m = self._metres(declared.points, [*location, "points"])
         steps_m = lengths(np.diff(points_m, axis=0))
-        limits_mps = np.array(declared.speed_limit_mps)
-        if limits_mps.ndim and len(limits_mps) != len(steps_m):
-            cause = f"has {len(limits_mps)} entries for {len(steps_m)} segments"
-            raise MisplacedError([*location, "speed_limit_mps"], cause)
         moves = steps_m > _SAME_POINT_M
+
+        def by_segment(key: str) -> NDArray[Any]:
+            values = np.array(getattr(declared, key))
+            if values.ndim and len(values) != len(steps_m):
+                cause = f"has {len(values)} entries for {len(steps_m)} segments"
+                raise MisplacedError([*location, key], cause)
+            return np.broadcast_to(values, steps_m.shape)[moves]
+
+        limits_mps, covered = by_segment("speed_limit_mps"), by_segment("covered")
         if not moves.any():
             raise MisplacedError([*location, "points"], "needs at least two different points")
         if steps_m.sum() > MAX_ROUTE_M:
             raise MisplacedError(location, f"is longer than {MAX_ROUTE_M / 1000:,.0f} km")
-        limits_mps = np.broadcast_to(limits_mps, steps_m.shape)[moves]
-        return Route(declared.name, points_m[np.append(True, moves)], limits_mps, declared.weight)
+        points_m = points_m[np.append(True, moves)]
+        return Route(declared.name, points_m, limits_mps, declared.weight, covered)
 
     def _fence(self) -> Fence | None:
         if self._settings.fence is None:

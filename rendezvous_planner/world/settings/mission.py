@@ -46,6 +46,11 @@ class RouteSettings(Section):
         one_of("a speed, or a list with one for each segment"),
     ] = 13.9
     """One limit up to 70, or one for each segment. It stands in where history is lacking."""
+    covered: Annotated[
+        Annotated[bool, Tag("<text>")] | Annotated[tuple[bool, ...], Tag("<list>")],
+        one_of("true or false, or a list with one for each segment"),
+    ] = False
+    """Whether it runs in a tunnel or under a roof: one value, or one for each segment."""
 
 
 class TimedHistory(Section):
@@ -75,17 +80,17 @@ class MissionSettings(Section):
         | Annotated[
             tuple[RouteSettings, ...], Field(min_length=1, max_length=MAX_ROUTES), Tag("<list>")
         ],
-        one_of("the path of a GeoJSON file, or a list of routes"),
+        one_of("the path of a GeoJSON, GPX or KML file, or a list of routes"),
     ]
-    """The roads that the driver may take: a GeoJSON file of LineStrings, or a list."""
+    """The roads that the driver may take: a GeoJSON, GPX or KML file, or a list."""
     history: (
         Annotated[
             Annotated[str, Tag("<text>")] | Annotated[TimedHistory, Tag("<mapping>")],
-            one_of("the path of a folder of tracks, or {mean_mps, amplitude_mps, time_scale_s}"),
+            one_of("the path of a file or a folder, or {mean_mps, amplitude_mps, time_scale_s}"),
         ]
         | None
     ) = None
-    """A folder of earlier drives, or a speed indexed by time. Without it, the speed limits."""
+    """A folder or a file of earlier drives, or a speed by time. Without it, the speed limits."""
     map: str | None = None
     """An OpenStreetMap extract, from which the console and the report draw the streets."""
     wind_mps: EastNorth = (0.0, 0.0)
