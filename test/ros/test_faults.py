@@ -150,17 +150,17 @@ def test_commands_go_on_while_the_solver_fails_and_the_next_solve_recovers(
     with monkeypatch.context() as patch:
         patch.setattr(Solver, "solve", fail)
         simulator = graph.add_simulation(**{"uas.start": [400, 300]})
-        graph.wait(lambda: simulator.world.time_s >= 3)
+        graph.wait(lambda: simulator.truth.time_s >= 3)
     assert Steering.OPTIMAL not in {plan.steering for plan in plans}
     assert len({seconds(each.header.stamp) for each in graph.heard[topics.COMMAND]}) >= 25
-    assert length(simulator.world.uas_state().velocity_mps) > 1
-    graph.wait(lambda: plans[-1].steering == Steering.OPTIMAL or simulator.world.time_s > 6)
+    assert length(simulator.truth.uas_state().velocity_mps) > 1
+    graph.wait(lambda: plans[-1].steering == Steering.OPTIMAL or simulator.truth.time_s > 6)
     assert plans[-1].steering == Steering.OPTIMAL
 
 
 def test_the_aircraft_flies_home_without_the_driver_model(graph, monkeypatch):
     simulator = graph.add_simulation(**{"uas.start": [400, 40], "sites.abort": [[400, 20]]})
-    graph.wait(lambda: simulator.world.time_s > 1)
+    graph.wait(lambda: simulator.truth.time_s > 1)
     monkeypatch.setattr(lockstep, "_PATIENCE_S", 2.0)
     graph.remove("driver_model")
     status = graph.wait_for_phase(Phase.LANDED)

@@ -41,7 +41,7 @@ def test_four_processes_deliver(short_mission, tmp_path):
 
 def test_nothing_flies_until_started_and_an_abort_lands_at_the_abort_site(graph):
     simulator = graph.add_simulation(auto_start=False)
-    graph.wait(lambda: simulator.world.time_s > 1)
+    graph.wait(lambda: simulator.truth.time_s > 1)
     assert {row.phase for row in simulator.trace} == {Phase.IDLE}
     assert length(simulator.trace[-1].uas_m - (220, 40)) == 0
 
@@ -82,7 +82,7 @@ class Operator:
 @pytest.fixture
 def operator(graph):
     simulator = graph.add_simulation(auto_start=False)
-    graph.wait(lambda: simulator.world.time_s > 0.5)
+    graph.wait(lambda: simulator.truth.time_s > 0.5)
     return Operator(graph)
 
 
@@ -112,7 +112,7 @@ def test_cancelling_the_action_aborts_and_the_result_waits_for_the_landing(graph
     ending = operator.answer_to(goal.get_result_async())
     assert ending.status == CANCELED
     assert (ending.result.outcome, ending.result.reason) == (Outcome.ABORTED, Reason.REQUESTED)
-    assert graph.nodes["simulator"].world.is_down
+    assert graph.nodes["simulator"].truth.is_down
 
 
 def test_paths_markers_and_diagnostics_show_the_plan(graph):

@@ -43,7 +43,7 @@ def test_lead_pursuit_turns_home_at_the_reserve_or_at_the_safety_rule():
         drive(*EAST, speed_mps=5), handover__relative_speed_mps=0.01, uas__energy_j=5e4
     )
     keeping, spending = (lead_pursuit(hopeless, keep_reserve=each) for each in (True, False))
-    assert keeping.outcome is spending.outcome is Outcome.ABORTED
+    assert keeping.outcome is spending.outcome is Outcome.MISSED
     assert 37_000 < keeping.energy_used_j <= 40_000 < 46_000 < spending.energy_used_j < 50_000
 
 
