@@ -36,6 +36,7 @@ class Bench:
         self.craft = Autopilot(position_m, **parameters)
         self.px4 = MavlinkAutopilot(self.craft, self.mission.frame)
         self.phase, self.command_mps = Phase.IDLE, (0.0, 0.0)  # None for a silent sender
+        self.up_mps, self.accel_mps2, self.release = 0.0, None, False
         self.frozen, self.uplink, self.downlink = False, True, True
         self.modes = []  # each that the autopilot has been in, in order
         self._autopilot_clock = autopilot_clock
@@ -82,8 +83,10 @@ class Bench:
 
     def _poll(self, now_s):
         if self.phase is not None:
-            self.bridge.orders.take_status(now_s, self.phase)
+            self.bridge.orders.take_status(now_s, self.phase, self.release)
         if self.command_mps is not None:
-            self.bridge.orders.take_command(now_s, vector(*self.command_mps))
+            self.bridge.orders.take_command(now_s, vector(*self.command_mps), self.up_mps)
+        if self.accel_mps2 is not None:
+            self.bridge.orders.take_accel(now_s, vector(*self.accel_mps2))
         if report := self.bridge.poll(now_s, None if self._autopilot_clock else now_s):
             self.reports.append(report)

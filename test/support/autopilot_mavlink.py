@@ -29,6 +29,8 @@ class MavlinkAutopilot:
             mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: [self._landed_state, 1.0],
             mavlink.MAVLINK_MSG_ID_HOME_POSITION: [self._home, 2.0],
             mavlink.MAVLINK_MSG_ID_BATTERY_STATUS: [self._battery, 2.0],
+            mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS: [self._estimator, 2.0],
+            mavlink.MAVLINK_MSG_ID_WIND_COV: [self._wind, 2.0],
         }
 
     def write(self, data):
@@ -50,8 +52,9 @@ class MavlinkAutopilot:
     def _take(self, packet):
         match packet.get_type():
             case "SET_POSITION_TARGET_LOCAL_NED":
-                if (packet.coordinate_frame, packet.type_mask) == (1, 0x5C7):
-                    self.autopilot.take_setpoint(packet.vy, packet.vx, -packet.vz)
+                if (packet.coordinate_frame, packet.type_mask) == (1, 0x407):
+                    accel_mps2 = (packet.afy, packet.afx)
+                    self.autopilot.take_setpoint(packet.vy, packet.vx, -packet.vz, accel_mps2)
             case "PARAM_REQUEST_READ" if packet.param_id in self.autopilot.parameters:
                 self._parameter(packet.param_id, self.autopilot.parameters[packet.param_id])
             case "COMMAND_LONG" if packet.command == mavlink.MAV_CMD_SET_MESSAGE_INTERVAL:
@@ -111,7 +114,19 @@ class MavlinkAutopilot:
 
     def _attitude(self):
         yaw_rad = math.remainder(math.radians(HEADING_DEG), math.tau)
-        self._codec.attitude_send(self._boot_ms, 0, 0, yaw_rad, 0, 0, 0)
+        craft = self.autopilot
+        angles_rad = (craft.roll_rad, craft.pitch_rad, yaw_rad)
+        self._codec.attitude_send(self._boot_ms, *angles_rad, craft.roll_rate_radps, 0, 0)
+
+    def _estimator(self):
+        self._codec.estimator_status_send(
+            1000 * self._boot_ms, 0, *[0] * 6, math.hypot(0.3, 0.3), 1
+        )
+
+    def _wind(self):
+        if self.autopilot.wind_mps:
+            east_mps, north_mps = self.autopilot.wind_mps
+            self._codec.wind_cov_send(0, north_mps, east_mps, 0, 2 * 0.5**2, 0, 0, 0, 0)
 
     def _position(self):
         craft = self.autopilot

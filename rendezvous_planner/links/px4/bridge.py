@@ -5,20 +5,22 @@ from __future__ import annotations
 import logging
 import math
 from dataclasses import dataclass
+from typing import TypeVar
 
 from pymavlink.dialects.v20 import common as mavlink
 
-from rendezvous_planner.autonomy.values import AutopilotState
+from rendezvous_planner.autonomy.values import AutopilotState, UasState, WindReading
 from rendezvous_planner.links.px4 import preflight
 from rendezvous_planner.links.px4.battery import Charge
 from rendezvous_planner.links.px4.control import FlightControl, Px4Snapshot, Step
-from rendezvous_planner.links.px4.link import Link, Packet
+from rendezvous_planner.links.px4.link import Link, Packet, Setpoint
 from rendezvous_planner.links.px4.orders import Orders
 from rendezvous_planner.links.px4.ports import Port
-from rendezvous_planner.links.px4.telemetry import Heartbeat, Pose, Telemetry
+from rendezvous_planner.links.px4.telemetry import Heartbeat, Telemetry
 from rendezvous_planner.world.mission import Mission
 
 _log = logging.getLogger(__name__)
+_Reading = TypeVar("_Reading")
 
 SETPOINT_PERIOD_S = 0.05
 _HEARTBEAT_PERIOD_S = 0.5
@@ -26,9 +28,12 @@ _ENQUIRY_PERIOD_S = 2.0
 _STALL_S = 0.25  # after so long without a poll, what is waiting in the port is old news
 _DEFAULT_LOSS_TIME_S = 1.0
 _LAPSE_SHARE = 0.9  # of PX4's own limit, to allow for delays on the way
-# Hertz. These are PX4's rates in `onboard` mode; in `normal` mode it sends far less.
+# Hertz. In `normal` mode PX4 sends far less unasked.
 _STREAMS = {
     mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 50.0,
+    mavlink.MAVLINK_MSG_ID_ATTITUDE: 50.0,
+    mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS: 1.0,
+    mavlink.MAVLINK_MSG_ID_WIND_COV: 2.0,
     mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: 5.0,
     mavlink.MAVLINK_MSG_ID_SYS_STATUS: 5.0,
     mavlink.MAVLINK_MSG_ID_HOME_POSITION: 0.5,
@@ -38,11 +43,13 @@ _STREAMS = {
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """One for each setpoint period. `pose` and `charge` are None unless they are new."""
+    """One for each setpoint period. The readings are None unless they are new."""
 
     state: AutopilotState
-    pose: Pose | None
+    uas: UasState | None
     charge: Charge | None
+    wind: WindReading | None
+    release_has_expired: bool
 
 
 class Bridge:
@@ -55,8 +62,9 @@ class Bridge:
         self._setpoints = _Beat(SETPOINT_PERIOD_S)
         self._heartbeats = _Beat(_HEARTBEAT_PERIOD_S)
         self._enquiries = _Beat(_ENQUIRY_PERIOD_S)
-        self._polled_s = self._autopilot_s = math.nan
-        self._reported: tuple[Pose | None, Charge | None] = (None, None)
+        self._polled_s = self._autopilot_s = self._acted_s = math.nan
+        self._reported: tuple[object, ...] = ()
+        self._commanded = Setpoint()
         self._cautions: set[str] = set()
 
     def poll(self, steady_s: float, now_s: float | None) -> Report | None:
@@ -108,18 +116,22 @@ class Bridge:
                 _log.warning("%s", caution)
 
     def _act(self, now_s: float, heartbeat: Heartbeat, *, just_heard: bool) -> Report | None:
+        # A simulator's clock stands still through a stall, and would hide that the stream lapsed.
+        if now_s == self._acted_s and not just_heard:
+            return None
+        self._acted_s = now_s
         on_the_beat = self._setpoints.is_due(now_s)
-        if not (on_the_beat or just_heard):
+        before, self._commanded = self._commanded, self.orders.setpoint(now_s)
+        steers = on_the_beat or self._commanded != before  # a new command does not wait its turn
+        if not (steers or just_heard):
             return None
         aircraft = self._aircraft(now_s, heartbeat, just_heard)
         action = self.control.update(now_s, aircraft)
         if action.request:
             self._link.send_command(*action.request.value)
-        if not on_the_beat:
-            return None
-        if action.velocity_mps:
-            self._link.send_velocity(*action.velocity_mps)
-        return self._report(now_s, aircraft)
+        if steers and action.setpoint:
+            self._link.send_setpoint(action.setpoint)
+        return self._report(now_s, aircraft) if on_the_beat else None
 
     def _aircraft(self, now_s: float, heartbeat: Heartbeat, just_heard: bool) -> Px4Snapshot:
         telemetry = self.telemetry
@@ -131,7 +143,7 @@ class Bridge:
             mode_number=heartbeat.custom_mode,
             armed=heartbeat.armed,
             airborne=bool(telemetry.airborne),
-            pose=telemetry.pose,
+            uas=telemetry.uas,
             just_heard=just_heard,
             obstacle=self._obstacle(now_s) if self.control.step is Step.STANDBY else "",
             passes_checks=telemetry.passes_checks,
@@ -145,14 +157,21 @@ class Bridge:
         return preflight.obstacle(self._mission, self.telemetry, now_s)
 
     def _report(self, now_s: float, aircraft: Px4Snapshot) -> Report:
-        control, pose, charge = self.control, self.telemetry.pose, self.telemetry.charge
-        (old_pose, old_charge), self._reported = self._reported, (pose, charge)
+        control, telemetry = self.control, self.telemetry
+        uas, charge, wind = telemetry.uas, telemetry.charge, telemetry.wind
+        old, self._reported = self._reported, (uas, charge, wind)
+
+        def if_new(reading: _Reading) -> _Reading | None:
+            return None if any(reading is each for each in old) else reading
+
         return Report(
             AutopilotState(
                 now_s, control.stage(aircraft), control.not_ready(aircraft), control.overridden
             ),
-            pose=None if pose is old_pose else pose,
-            charge=None if charge is old_charge else charge,
+            uas=if_new(uas),
+            charge=if_new(charge),
+            wind=if_new(wind),
+            release_has_expired=self.orders.release_has_expired(now_s),
         )
 
 

@@ -14,12 +14,12 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from rendezvous_planner.autonomy.states import Phase
-from rendezvous_planner.autonomy.values import Stage
-from rendezvous_planner.links.px4.link import Request
+from rendezvous_planner.autonomy.values import Stage, UasState
+from rendezvous_planner.links.px4.link import Request, Setpoint
 from rendezvous_planner.links.px4.orders import Orders
-from rendezvous_planner.links.px4.telemetry import Mode, Pose
+from rendezvous_planner.links.px4.telemetry import Mode
 from rendezvous_planner.world.settings.autopilot import AutopilotSettings
-from rendezvous_planner.world.vectors import Array, length
+from rendezvous_planner.world.vectors import length
 
 _log = logging.getLogger(__name__)
 
@@ -66,7 +66,7 @@ class Px4Snapshot:
     mode_number: int  # tells apart the modes that are all `Mode.OTHER`
     armed: bool
     airborne: bool
-    pose: Pose | None
+    uas: UasState | None
     just_heard: bool  # `mode` and `armed` arrived this instant
     obstacle: str  # to a take-off; empty when there is none
     passes_checks: bool
@@ -76,7 +76,7 @@ class Px4Snapshot:
 
 @dataclass(frozen=True)
 class Action:
-    velocity_mps: tuple[float, float, float] | None = None  # east, north, up
+    setpoint: Setpoint | None = None
     request: Request | None = None
 
 
@@ -117,7 +117,7 @@ class FlightControl:
             self._check_stream(aircraft, since_last_s)
         self._advance(aircraft)
         return Action(
-            self._velocity_mps(aircraft.pose),
+            self._setpoint(aircraft.uas),
             self._request(aircraft) if aircraft.just_heard else None,
         )
 
@@ -154,7 +154,7 @@ class FlightControl:
         self._enter(Step.RELEASED, why)
 
     def _check_stream(self, aircraft: Px4Snapshot, since_last_s: float) -> None:
-        unheard_s = self._now_s - aircraft.pose.state.time_s if aircraft.pose else math.inf
+        unheard_s = self._now_s - aircraft.uas.time_s if aircraft.uas else math.inf
         if (lapse_s := max(since_last_s, unheard_s)) > aircraft.lapse_s:
             self._lapsed = True
             self.give_up(f"the link, the position or this process stopped for {lapse_s:.1f} s")
@@ -167,8 +167,8 @@ class FlightControl:
                     self.give_up(aircraft.obstacle)
         elif self.step in _BEFORE_ARMING:
             self._prepare(aircraft)
-        elif self.step in _STEERING and aircraft.pose:
-            self._fly(aircraft, aircraft.pose)
+        elif self.step in _STEERING and aircraft.uas:
+            self._fly(aircraft, aircraft.uas)
         elif self.step is Step.DISARMING:
             if aircraft.airborne:  # it lifted off just as the take-off was given up
                 self._lapsed = True
@@ -203,34 +203,37 @@ class FlightControl:
         changed = self._mode_found not in (None, aircraft.mode_number)
         return changed and aircraft.mode is not Mode.OFFBOARD
 
-    def _fly(self, aircraft: Px4Snapshot, pose: Pose) -> None:
+    def _fly(self, aircraft: Px4Snapshot, uas: UasState) -> None:
         phase = self._orders.phase(self._now_s)
         if not self.has_flown and (phase is not Phase.TAKEOFF or not aircraft.armed):
             self.give_up("the take-off was called off" if aircraft.armed else "PX4 disarmed")
         elif phase is Phase.LANDED:  # called off in the instant of lifting off
             self._enter(Step.ASKING_TO_LAND)
         elif self.step is Step.SETTLING:
-            self._settle(pose)
+            self._settle(uas)
         elif phase is Phase.LANDING:
             self._enter(Step.SETTLING)
         else:
             self._watch_orders()
             if self.step is Step.CLIMBING:
-                self._climb(pose)
+                self._climb(uas)
 
-    def _climb(self, pose: Pose) -> None:
+    def _climb(self, uas: UasState) -> None:
         height_m = self._settings.height_m
-        if self.has_flown and pose.height_m > height_m - _AT_HEIGHT_M:
+        if self.has_flown and uas.height_m > height_m - _AT_HEIGHT_M:
             self._enter(Step.CRUISING)
         elif not self.has_flown and self._elapsed_s > _PATIENCE_S:
             self.give_up("the aircraft did not leave the ground")
         elif self._elapsed_s > _PATIENCE_S + 2 * height_m / _CLIMB_MPS:
-            self.failure = f"the aircraft climbed only {pose.height_m:.1f} m"
+            self.failure = f"the aircraft climbed only {uas.height_m:.1f} m"
             self._enter(Step.ASKING_TO_LAND, self.failure)
 
-    def _settle(self, pose: Pose) -> None:
+    def _settle(self, uas: UasState) -> None:
         """PX4's Land comes down wherever the aircraft stops, so stop it over the site first."""
-        speed_mps = max(length(self._commanded_mps()), length(pose.state.velocity_mps))
+        commanded = self._orders.setpoint(self._now_s)
+        speed_mps = max(
+            math.hypot(commanded.east_mps, commanded.north_mps), length(uas.velocity_mps)
+        )
         if speed_mps < _SETTLED_MPS or self._elapsed_s > _SETTLING_S:
             self._enter(Step.ASKING_TO_LAND)
 
@@ -246,22 +249,21 @@ class FlightControl:
         elif self._now_s - self._holding_since_s >= self._settings.hold_s:
             self.give_up(missing)
 
-    def _velocity_mps(self, pose: Pose | None) -> tuple[float, float, float] | None:
-        if self._lapsed or self.step not in _STREAMING or pose is None:
+    def _setpoint(self, uas: UasState | None) -> Setpoint | None:
+        if self._lapsed or self.step not in _STREAMING or uas is None:
             return None
         at_site = self.step in _DESCENDING and self._orders.phase(self._now_s) is Phase.LANDING
         if not (at_site or self.step in _STEERING):
-            return (0.0, 0.0, 0.0)
+            return Setpoint()
         share = _LOWEST_STEERED_SHARE if self.step in _DESCENDING else 1.0
-        wanted_mps = _HEIGHT_GAIN_PER_S * (share * self._settings.height_m - pose.height_m)
+        wanted_mps = _HEIGHT_GAIN_PER_S * (share * self._settings.height_m - uas.height_m)
         up_mps = min(max(wanted_mps, -_SINK_MPS), _CLIMB_MPS)
         if self.step is Step.CLIMBING:  # straight up, even after an abort: it may be among trees
-            return (0.0, 0.0, up_mps)
-        east_mps, north_mps = self._commanded_mps()
-        return (east_mps, north_mps, up_mps)
-
-    def _commanded_mps(self) -> Array:
-        return self._orders.velocity_mps(self._now_s)
+            return Setpoint(up_mps=up_mps)
+        commanded = self._orders.setpoint(self._now_s)
+        if self.step is Step.CRUISING and self._orders.steer_height(self._now_s):
+            return commanded
+        return commanded._replace(up_mps=up_mps)
 
     def _request(self, aircraft: Px4Snapshot) -> Request | None:
         if self.step is Step.PRIMING and self._elapsed_s >= _PRIMING_S:

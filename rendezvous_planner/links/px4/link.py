@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from enum import Enum
-from typing import Any
+from typing import Any, NamedTuple
 
 from pymavlink.dialects.v20 import common as mavlink
 
@@ -12,8 +12,18 @@ from rendezvous_planner.links.px4.ports import Port
 
 Packet = Any  # a decoded MAVLink message
 
-_VELOCITY_AND_YAW_RATE = 0x5C7  # the mask of everything else in a setpoint, which is ignored
+_IGNORE_POSITION_AND_YAW = 0x407
 _MAX_READS = 2000  # in one go, so that a flood cannot hold up the setpoints
+
+
+class Setpoint(NamedTuple):
+    """A velocity, and an acceleration that PX4 adds to what its velocity loop asks for."""
+
+    east_mps: float = 0.0
+    north_mps: float = 0.0
+    up_mps: float = 0.0
+    east_mps2: float = 0.0
+    north_mps2: float = 0.0
 
 
 class Request(Enum):
@@ -56,17 +66,16 @@ class Link:
             mavlink.MAV_STATE_ACTIVE,
         )
 
-    def send_velocity(self, east_mps: float, north_mps: float, up_mps: float) -> None:
+    def send_setpoint(self, setpoint: Setpoint) -> None:
         if self._target:
-            unused = (0.0, 0.0, 0.0)
             self._codec.set_position_target_local_ned_send(
                 0,
                 *self._target,
                 mavlink.MAV_FRAME_LOCAL_NED,
-                _VELOCITY_AND_YAW_RATE,
-                *unused,
-                *(north_mps, east_mps, -up_mps),
-                *unused,
+                _IGNORE_POSITION_AND_YAW,
+                *(0.0, 0.0, 0.0),
+                *(setpoint.north_mps, setpoint.east_mps, -setpoint.up_mps),
+                *(setpoint.north_mps2, setpoint.east_mps2, 0.0),
                 yaw=0.0,
                 yaw_rate=0.0,
             )

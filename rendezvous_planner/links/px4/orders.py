@@ -10,30 +10,41 @@ import math
 import numpy as np
 
 from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.links.px4.link import Setpoint
 from rendezvous_planner.world.settings.mission import MissionSettings
-from rendezvous_planner.world.vectors import Array, limited, vector
+from rendezvous_planner.world.vectors import Array, limited
 
 _BEFORE_TAKEOFF = (Phase.IDLE, Phase.WAITING)
 _STEERED = (Phase.OUTBOUND, Phase.APPROACH, Phase.HANDOVER, Phase.RETURN, Phase.LANDING)
+_OVER_THE_CAR = (Phase.APPROACH, Phase.HANDOVER)
+_MAX_CLIMB_MPS, _MAX_SINK_MPS = 3.0, 1.5  # PX4's default limits
+_PAIRED_S = 0.15  # the last acceleration stands in while a command's own is on its way
+_RELEASE_TIMEOUT_S = 0.5  # five statuses: by then the car is no longer where it was judged to be
 
 
 class Orders:
     def __init__(self, settings: MissionSettings) -> None:
         self._settings = settings
-        self._status_s = self._command_s = -math.inf
-        self._phase = Phase.IDLE
-        self._velocity_mps = vector()
+        self._status_s = self._command_s = self._accel_s = -math.inf
+        self._phase, self._release = Phase.IDLE, False
+        self._command, self._accel_mps2 = Setpoint(), [0.0, 0.0]
         self._saw_the_start = False
 
-    def take_status(self, time_s: float, phase: Phase) -> None:
+    def take_status(self, time_s: float, phase: Phase, release: bool = False) -> None:
         if phase is not Phase.TAKEOFF:
             self._saw_the_start = phase in _BEFORE_TAKEOFF
-        self._status_s, self._phase = time_s, phase
+        self._status_s, self._phase, self._release = time_s, phase, release
 
-    def take_command(self, time_s: float, velocity_mps: Array) -> None:
-        if np.isfinite(velocity_mps).all():
-            self._command_s = time_s
-            self._velocity_mps = limited(velocity_mps, self._settings.uas.max_speed_mps)
+    def take_command(self, time_s: float, velocity_mps: Array, up_mps: float = 0.0) -> None:
+        if np.isfinite(velocity_mps).all() and math.isfinite(up_mps):
+            east_mps, north_mps = limited(velocity_mps, self._settings.uas.max_speed_mps).tolist()
+            up_mps = min(max(up_mps, -_MAX_SINK_MPS), _MAX_CLIMB_MPS)
+            self._command_s, self._command = time_s, Setpoint(east_mps, north_mps, up_mps)
+
+    def take_accel(self, time_s: float, accel_mps2: Array) -> None:
+        if np.isfinite(accel_mps2).all():
+            self._accel_s = time_s
+            self._accel_mps2 = limited(accel_mps2, self._settings.uas.max_accel_mps2).tolist()
 
     def phase(self, now_s: float) -> Phase | None:
         """None once the status has expired."""
@@ -62,7 +73,25 @@ class Orders:
         expired = abs(now_s - self._command_s) > self._settings.autopilot.command_timeout_s
         return "cmd_vel has expired" if steering and expired else ""
 
-    def velocity_mps(self, now_s: float) -> Array:
-        """The command, or zero when there is none to obey."""
-        obey = self.phase(now_s) in _STEERED and not self.missing(now_s, steering=True)
-        return self._velocity_mps if obey else vector()
+    def setpoint(self, now_s: float) -> Setpoint:
+        """As commanded, or rest when there is no command to obey."""
+        if not self._steers(now_s):
+            return Setpoint()
+        paired = abs(self._accel_s - self._command_s) <= _PAIRED_S
+        east_mps2, north_mps2 = self._accel_mps2 if paired else (0.0, 0.0)
+        return self._command._replace(east_mps2=east_mps2, north_mps2=north_mps2)
+
+    def steer_height(self, now_s: float) -> bool:
+        """Only the descent to a marker is the planner's to fly."""
+        has_marker = self._settings.handover.sensor == "marker"
+        return has_marker and self._phase in _OVER_THE_CAR and self._steers(now_s)
+
+    def say_release(self, now_s: float) -> bool:
+        return self._release and abs(now_s - self._status_s) <= _RELEASE_TIMEOUT_S
+
+    def release_has_expired(self, now_s: float) -> bool:
+        """The supervisor's last word was to release, and it has fallen silent."""
+        return self._release and not self.say_release(now_s)
+
+    def _steers(self, now_s: float) -> bool:
+        return self.phase(now_s) in _STEERED and not self.missing(now_s, steering=True)

@@ -26,17 +26,17 @@ _HOME_NEARBY_M = 10.0
 
 def obstacle(mission: Mission, telemetry: Telemetry, now_s: float) -> str:
     """The first reason not to take off; empty when there is none."""
-    heartbeat, pose = telemetry.heartbeat, telemetry.pose
+    heartbeat, uas = telemetry.heartbeat, telemetry.uas
     if heartbeat is None:
         return "no heartbeat from the autopilot"
     if not heartbeat.is_px4:
         return "the autopilot is not PX4"
-    if pose is None or now_s - pose.state.time_s > _POSITION_TIMEOUT_S:
+    if uas is None or now_s - uas.time_s > _POSITION_TIMEOUT_S:
         return "the autopilot has no position"
     if telemetry.home_m is None:
         return "the autopilot has no home position"
     return (
-        _wrong_place(mission, pose.state.position_m, telemetry.home_m)
+        _wrong_place(mission, uas.position_m, telemetry.home_m)
         or _wrong_parameter(mission, telemetry.parameters)
         or _wrong_state(telemetry, heartbeat)
     )

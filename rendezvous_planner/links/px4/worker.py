@@ -55,8 +55,9 @@ class Pipe:
 class Worker:
     """The node's side.
 
-    It takes ("status", time_s, phase), ("command", time_s, velocity_mps) and, with
-    `follows_clock`, ("clock", time_s). It gives ("report", Report) and ("log", level, text).
+    It takes "status", "command" and "accel", each with the arguments of its method in `Orders`,
+    and with `follows_clock` ("clock", time_s). It gives ("report", Report) and
+    ("log", level, text).
     """
 
     def __init__(self, mission: Mission, *, follows_clock: bool) -> None:
@@ -96,20 +97,19 @@ class _PipeLog(logging.Handler):
 def _serve(bridge: Bridge, channel: Pipe, *, use_clock: bool, follows_clock: bool) -> None:
     clock_s, deadline_s = 0.0, math.inf
     while channel.is_open or (bridge.control.in_control and time.monotonic() < deadline_s):
-        for kind, time_s, *content in channel.receive():
-            if kind == "status":
-                bridge.orders.take_status(time_s, *content)
-            elif kind == "command":
-                bridge.orders.take_command(time_s, *content)
-            else:
+        if not channel.is_open:
+            time.sleep(_POLL_S)
+        for kind, time_s, *content in channel.receive(_POLL_S):  # an order ends the wait
+            if kind == "clock":
                 clock_s = time_s
+            else:
+                getattr(bridge.orders, f"take_{kind}")(time_s, *content)
         if not channel.is_open and deadline_s == math.inf:
             deadline_s = time.monotonic() + _HAND_BACK_S
             bridge.control.give_up("the bridge is shutting down")
         now_s = clock_s if follows_clock else time.time()
         if report := bridge.poll(time.monotonic(), None if use_clock else now_s):
             channel.send("report", report)
-        time.sleep(_POLL_S)
 
 
 def _main() -> None:

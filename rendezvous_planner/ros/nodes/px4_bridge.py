@@ -20,7 +20,6 @@ from rendezvous_planner.links.px4.worker import Worker
 from rendezvous_planner.ros.shared.factory import make
 from rendezvous_planner.ros.shared.inputs import Diagnosis
 from rendezvous_planner.ros.shared.mission_node import MissionNode
-from rendezvous_planner.world.attitude import Attitude
 
 _CLOCK_RELAY_S = 0.01
 _STATE_PERIOD_S = 0.2  # and at once on a change
@@ -44,6 +43,9 @@ class Px4BridgeNode(MissionNode):
         self._states = self.publisher(topics.AUTOPILOT)
         self._odometry = self.publisher(topics.ODOMETRY)
         self._batteries = self.publisher(topics.BATTERY)
+        self._winds = self.publisher(topics.WIND)
+        self._releases = self.publisher(topics.RELEASE)
+        self.subscribe(topics.ACCEL, self._on_accel)
         self.subscribe(topics.COMMAND, self._on_command, self._settings.command_timeout_s)
         self.subscribe(topics.STATUS, self._on_status, settings.supervisor.input_timeout_s)
         self.get_logger().info(f"waiting for the autopilot on {self._settings.address}")
@@ -67,10 +69,16 @@ class Px4BridgeNode(MissionNode):
 
     def _on_command(self, message: Message) -> None:
         velocity_mps = standard.velocity_from_message(message)
-        self._channel.send("command", seconds(message.header.stamp), velocity_mps)
+        up_mps = float(message.twist.linear.z)
+        self._channel.send("command", seconds(message.header.stamp), velocity_mps, up_mps)
+
+    def _on_accel(self, message: Message) -> None:
+        accel_mps2 = standard.accel_from_message(message)
+        self._channel.send("accel", seconds(message.header.stamp), accel_mps2)
 
     def _on_status(self, message: Message) -> None:
-        self._channel.send("status", seconds(message.header.stamp), Phase(message.phase))
+        phase, release = Phase(message.phase), bool(message.release)
+        self._channel.send("status", seconds(message.header.stamp), phase, release)
 
     def _check_worker(self) -> None:
         if not self._thread.is_alive():
@@ -109,13 +117,11 @@ class Px4BridgeNode(MissionNode):
                     make, reading, full_j, charge.voltage_v, -charge.current_a
                 )
             )
-        if pose := report.pose:
+        if uas := report.uas:
             self._heard_s = time.monotonic()
-            uas = replace(
-                pose.state,
-                position_m=pose.state.position_m - self._origin_m,
-                height_m=pose.height_m,
-                climb_mps=pose.climb_mps,
-                attitude=Attitude.of_angles(0.0, 0.0, pose.yaw_rad),
-            )
+            uas = replace(uas, position_m=uas.position_m - self._origin_m)
             self._odometry.publish(standard.odometry_to_message(make, uas))
+        if report.wind:
+            self._winds.publish(standard.wind_to_message(make, report.wind))
+        if report.release_has_expired:  # or a gripper on the topics would stay told to open
+            self._releases.publish(make(topics.RELEASE.type_name, data=False))

@@ -21,17 +21,19 @@ def assert_comes_home(bench):
 
 def test_commands_and_odometry_are_east_and_north_whatever_the_heading():
     bench = Bench(position_m=(10, -20)).cruise((3.0, -4.0))
-    pose = bench.reports[-1].pose
+    uas = bench.reports[-1].uas
     assert bench.craft.velocity_mps == pytest.approx((3, -4), abs=0.05)
-    assert pose.state.velocity_mps == pytest.approx((3, -4), abs=0.05)
-    assert pose.state.position_m == pytest.approx(bench.craft.position_m, abs=0.3)
-    assert pose.yaw_rad == pytest.approx(math.radians(90 - HEADING_DEG))
+    assert uas.velocity_mps == pytest.approx((3, -4), abs=0.05)
+    assert uas.position_m == pytest.approx(bench.craft.position_m, abs=0.3)
+    heading_rad = math.radians(HEADING_DEG)
+    nose = (math.sin(heading_rad), math.cos(heading_rad), 0)
+    assert uas.attitude.turn(1, 0, 0) == pytest.approx(nose, abs=1e-6)
 
 
 def test_it_holds_a_height_above_home_against_drift():
     bench = Bench({"autopilot.height_m": 25}).cruise().run(40)
     assert bench.craft.height_m == pytest.approx(25, abs=0.3)
-    assert bench.reports[-1].pose.height_m == pytest.approx(25, abs=0.3)
+    assert bench.reports[-1].uas.height_m == pytest.approx(25, abs=0.3)
 
 
 @either_clock
@@ -201,7 +203,7 @@ def test_a_reset_of_the_height_does_not_move_the_aircraft(jump_m, caplog):
 def test_odometry_follows_a_corrected_position_but_not_a_moved_origin():
     bench = Bench().cruise((0.0, 0.0))
     bench.craft.reset_estimator(position_m=(4, 0), origin_m=(500, -200))
-    assert bench.run(2).reports[-1].pose.state.position_m == pytest.approx((4, 0), abs=0.05)
+    assert bench.run(2).reports[-1].uas.position_m == pytest.approx((4, 0), abs=0.05)
     assert not bench.state.overridden
 
 

@@ -9,7 +9,7 @@ from support.autopilot_mavlink import MavlinkAutopilot
 
 from rendezvous_planner.errors import InputError
 from rendezvous_planner.formats.mission.loading import load_mission
-from rendezvous_planner.links.px4.link import Link, Request
+from rendezvous_planner.links.px4.link import Link, Request, Setpoint
 from rendezvous_planner.links.px4.ports import open_port
 
 
@@ -59,7 +59,7 @@ def test_it_finds_messages_amid_noise_on_a_serial_line(px4):
         px4.step(os.read(far_end, 999))
         assert px4.autopilot.mode is Mode.LAND
         for _ in range(5000):  # far more than the line's buffer holds, and nobody reads
-            link.send_velocity(1, 2, 3)
+            link.send_setpoint(Setpoint(1, 2, 3))
         os.close(far_end)  # unplugged
         os.close(near_end)
         assert link.receive() == link.receive() == []

@@ -183,8 +183,8 @@ def test_a_second_aircraft_on_the_link_is_not_listened_to_and_forbids_arming():
     other = MavlinkAutopilot(Autopilot((30, 30)), bench.mission.frame, system=2)
     bench.wire.down.append(b"".join(other.step() for _ in range(200)))
     assert "more than one autopilot" in bench.run(0.1).state.not_ready
-    poses = [report.pose for report in bench.reports if report.pose]
-    assert max(pose.state.position_m[0] for pose in poses) < 1
+    states = [report.uas for report in bench.reports if report.uas]
+    assert max(uas.position_m[0] for uas in states) < 1
 
 
 def test_risky_parameters_and_a_home_off_the_sites_are_warned_of_once(caplog):
