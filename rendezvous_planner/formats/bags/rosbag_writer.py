@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from io import FileIO
-from typing import Any
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, BinaryIO, cast
 
 import yaml
+from mcap.writer import Writer
 from rosbags.interfaces import Nodetype
 
 from rendezvous_planner import __version__
-from rendezvous_planner.formats.bags.mcap_writer import McapWriter
 from rendezvous_planner.formats.messages.own import definitions
 from rendezvous_planner.formats.messages.topics import Topic
 from rendezvous_planner.formats.messages.typestore import typestore
@@ -25,32 +25,47 @@ _KEEP_LAST, _RELIABLE, _VOLATILE, _AUTOMATIC = 1, 1, 2, 1
 
 
 class RosbagWriter:
-    """A topic is declared with its first message."""
+    """A topic is declared with its first message. Times must never fall."""
 
-    def __init__(self, file: FileIO) -> None:
-        self.mcap = McapWriter(file, f"rendezvous_planner {__version__}")
+    def __init__(self, file: BinaryIO, metadata: Mapping[str, Mapping[str, str]]) -> None:
+        self._schemas: dict[str, int] = {}
         self._channels: dict[Topic, int] = {}
+        self._counts: Counter[Topic] = Counter()
+        self._first_ns = self._last_ns = 0
+        self._mcap = cast(Any, Writer(file))  # Only some of its methods are typed.
+        self._mcap.start("ros2", f"rendezvous_planner {__version__}")
+        for name, values in metadata.items():
+            # A file's name may hold bytes that are no text.
+            texts = {key: text.encode(errors="replace").decode() for key, text in values.items()}
+            self._mcap.add_metadata(name, texts)
+        self._mcap.flush()
 
     def write(self, messages: Sequence[Stamped]) -> None:
-        self.mcap.add_chunk(
-            [(self._channel(topic), at_ns, data) for topic, at_ns, data in messages]
-        )
+        """Ends a chunk and hands it to the system, so that a later cut leaves it readable."""
+        if not self._counts:
+            self._first_ns = messages[0][1]
+        self._last_ns = messages[-1][1]
+        for topic, time_ns, data in messages:
+            self._mcap.add_message(self._channel(topic), time_ns, data, publish_time=time_ns)
+            self._counts[topic] += 1
+        self._mcap.flush()
 
     def finish(self) -> str:
         """Ends the MCAP file, and gives the text of metadata.yaml."""
         information = self._information()
         # `ros2 bag` looks here when it is given the bare file.
-        self.mcap.add_metadata("rosbag2", {"serialized_metadata": _as_yaml(information)})
-        self.mcap.finish()
+        self._mcap.add_metadata("rosbag2", {"serialized_metadata": _as_yaml(information)})
+        self._mcap.finish()
         return _as_yaml({"rosbag2_bagfile_information": information})
 
     def _channel(self, topic: Topic) -> int:
+        if (name := topic.type_name) not in self._schemas:
+            definition = _full_definition(name).encode()
+            self._schemas[name] = self._mcap.register_schema(name, "ros2msg", definition)
         if topic not in self._channels:
-            self._channels[topic] = self.mcap.add_channel(
-                f"/{topic.name}",
-                topic.type_name,
-                _full_definition(topic.type_name),
-                {"offered_qos_profiles": _quality(topic)},
+            offered = {"offered_qos_profiles": _quality(topic)}
+            self._channels[topic] = self._mcap.register_channel(
+                f"/{topic.name}", "cdr", self._schemas[name], offered
             )
         return self._channels[topic]
 
@@ -67,9 +82,9 @@ class RosbagWriter:
                         "serialization_format": "cdr",
                         "offered_qos_profiles": _quality(topic),
                     },
-                    "message_count": self.mcap.counts[channel],
+                    "message_count": self._counts[topic],
                 }
-                for topic, channel in self._channels.items()
+                for topic in self._channels
             ],
             "compression_format": "",  # the chunks' compression is MCAP's own affair
             "compression_mode": "",
@@ -79,9 +94,9 @@ class RosbagWriter:
 
     def _extent(self) -> dict[str, Any]:
         return {
-            "starting_time": {"nanoseconds_since_epoch": self.mcap.first_ns},
-            "duration": {"nanoseconds": self.mcap.last_ns - self.mcap.first_ns},
-            "message_count": self.mcap.counts.total(),
+            "starting_time": {"nanoseconds_since_epoch": self._first_ns},
+            "duration": {"nanoseconds": self._last_ns - self._first_ns},
+            "message_count": self._counts.total(),
         }
 
 

@@ -10,8 +10,9 @@ import time
 from collections import deque
 from collections.abc import Mapping
 from contextlib import suppress
-from io import FileIO
+from io import BufferedWriter, FileIO
 from pathlib import Path
+from typing import BinaryIO
 
 from rendezvous_planner.formats.bags.rosbag_writer import FILE, LISTING, RosbagWriter, Stamped
 from rendezvous_planner.formats.messages.topics import Topic
@@ -71,17 +72,15 @@ class Spool:
     def _run(self) -> None:
         try:
             self._folder.mkdir()
-            with FileIO(self._folder / FILE, "x") as file:
+            with BufferedWriter(FileIO(self._folder / FILE, "x")) as file:
                 listing = self._write_all(file)
             with (self._folder / LISTING).open("x", encoding="utf-8") as text:
                 text.write(listing)
         except OSError as error:
             self.stop(error.strerror or str(error))
 
-    def _write_all(self, file: FileIO) -> str:
-        writer = RosbagWriter(file)
-        for name, values in self._metadata.items():
-            writer.mcap.add_metadata(name, values)
+    def _write_all(self, file: BinaryIO) -> str:
+        writer = RosbagWriter(file, self._metadata)
         least_free_bytes = min(_LEFT_FREE_BYTES, self._free_bytes() // 2)
         synced_s, is_last = time.monotonic(), False
         while not is_last:
@@ -104,7 +103,8 @@ class Spool:
         return shutil.disk_usage(self._folder).free
 
 
-def _sync(file: FileIO) -> None:
+def _sync(file: BinaryIO) -> None:
     """Against a loss of power. Not every file system can."""
+    file.flush()
     with suppress(OSError):
         os.fsync(file.fileno())
