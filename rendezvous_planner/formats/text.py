@@ -51,15 +51,14 @@ def read_blocks(
         if not allow_binary:
             _refuse_binary(path, text)
         blank = True
-        for block in chain(blocks, [b""]):
-            if not block:
-                # A character cut in half at the very end is left out, but a last `\\r` is not.
-                text += "\n" * (decoder.getstate()[1] & 1)
+        for piece in chain([text], map(decoder.decode, blocks)):
             # A logger that loses power pads its file with zeros; DOS ends one with Ctrl-Z.
-            text = text.replace("\x00", "").replace("\x1a", "")
+            text = piece.replace("\x00", "").replace("\x1a", "")
             blank = blank and not text.strip()
             yield text
-            text = decoder.decode(block)
+        # A character cut in half at the very end is left out, but a last `\\r` is not.
+        if decoder.getstate()[1] & 1:
+            yield "\n"
     except UnicodeError as error:
         raise InputError(path, f"is not text in {chosen}: {error}") from None
     if blank:
@@ -80,7 +79,7 @@ def whole_lines(blocks: Iterable[str], source: Path) -> Iterator[str]:
 
 
 def _refuse_binary(path: Path, start: str) -> None:
-    sample = start[:_SAMPLE].rstrip("\x00")
+    sample = start[:_SAMPLE].replace("\x00", "")  # Some loggers pad each cell with zeros.
     if len(_CONTROL.findall(sample)) > len(sample) / 20 or (start and not sample):
         raise InputError(path, "is a binary file, not text")
 
@@ -92,7 +91,8 @@ def _marked_encoding(data: bytes) -> str | None:
             return name
     sample = data[:_SAMPLE].rstrip(b"\0")
     lanes = [sample[start::4] for start in range(4)]
-    first, second, third, fourth = (2 * lane.count(0) > len(lane) for lane in lanes)
+    zeros = [lane.count(0) / max(len(lane), 1) for lane in lanes]
+    first, second, third, fourth = (share > 0.5 and min(zeros) < 0.2 for share in zeros)
     return _WIDE.get((first, second, third, fourth))
 
 

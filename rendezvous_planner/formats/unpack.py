@@ -15,6 +15,10 @@ from rendezvous_planner.formats.limits import MAX_TEXT_EXPANSION, megabytes, unp
 BLOCK_BYTES = 1 << 20
 
 
+class CutShortError(InputError):
+    """Raised after all that came before the cut, so that a reader of logs can keep that."""
+
+
 def check_file(path: Path, *, max_bytes: int) -> int:
     """The size of a file that is regular, not empty and within the limit. Refuses all else."""
     try:
@@ -49,15 +53,23 @@ def read_unpacked(path: Path, *, max_bytes: int) -> Iterator[bytes]:
     limit = unpacked_limit(size, MAX_TEXT_EXPANSION, max_bytes)
     start = first_bytes(path)
     is_gzip, is_bzip2 = start[:2] == b"\x1f\x8b", start[:3] == b"BZh" and start[4:7] == b"1AY"
-    read = 0
+    read, block = 0, bytearray()
     try:
         with (
             gzip.open(path) if is_gzip else bz2.open(path) if is_bzip2 else path.open("rb") as file
         ):
-            while block := file.read(BLOCK_BYTES):
-                read += len(block)
+            # Piece by piece, since `read` loses all that it has unpacked when it meets a cut.
+            while piece := file.read1(BLOCK_BYTES - len(block)):
+                read += len(piece)
                 if read > limit:
                     raise InputError(path, f"unpacks to more than the limit of {megabytes(limit)}")
-                yield block
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(path, f"is damaged or cut short: {error}") from None
+                block += piece
+                if len(block) == BLOCK_BYTES:
+                    yield bytes(block)
+                    block.clear()
+    except EOFError:
+        yield bytes(block)
+        raise CutShortError(path, "is cut short") from None
+    except (OSError, zlib.error) as error:
+        raise InputError(path, f"is damaged: {error}") from None
+    yield bytes(block)

@@ -8,7 +8,7 @@ from pathlib import Path
 from xml.parsers import expat
 
 from rendezvous_planner.errors import InputError
-from rendezvous_planner.formats.limits import MAX_LINE_CHARS
+from rendezvous_planner.formats.limits import MAX_IDLE_ELEMENTS, MAX_LINE_CHARS, MAX_XML_DEPTH
 
 _BEFORE_THE_DOCUMENT = re.compile(r"\s*(```\w*\s+)?")
 
@@ -18,14 +18,23 @@ def looks_like_xml(start: str) -> bool:
 
 
 class XmlStream:
-    """A subclass sets the parser's handlers of elements, and keeps `depth` within its limit."""
+    """A subclass sets the parser's handlers of elements, which call `enter` and lower `depth`."""
 
     def __init__(self, source: Path) -> None:
         self.source = source
         self.depth = 0
+        self.idle = 0  # elements since the last that was of use
         self.parser = expat.ParserCreate()
         self.parser.buffer_text = True
         self.parser.EntityDeclHandler = self._refuse_entities
+
+    def enter(self, wanted: str) -> None:
+        self.depth += 1
+        self.idle += 1
+        if self.depth > MAX_XML_DEPTH:
+            raise InputError(self.source, f"is nested deeper than the limit of {MAX_XML_DEPTH}")
+        if self.idle > MAX_IDLE_ELEMENTS:
+            raise InputError(self.source, f"has no {wanted} in {MAX_IDLE_ELEMENTS:,} elements")
 
     def feed(self, blocks: Iterable[str]) -> bool:
         """False if the text ends before the document does."""

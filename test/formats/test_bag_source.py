@@ -3,13 +3,16 @@
 import shutil
 import sqlite3
 from contextlib import closing
+from datetime import datetime
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from mcap.writer import Writer
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
+from support.north_drive import assert_drives_north, north
 from support.track_files import DRIVE, assert_is_the_drive, epoch_s
 
 from rendezvous_planner.errors import InputError
@@ -167,3 +170,56 @@ def test_fixes_with_no_stamp_take_the_time_of_recording(tmp_path):
     track = track_of(write_ros2(tmp_path / "bag", stamped=False, unfixed=[4]))
     assert_is_the_drive(track, without=[4])
     assert track.dropped == {"receiver had no fix": 1}
+
+
+def test_stamps_from_before_the_clock_was_set_are_dropped(tmp_path):
+    early = [(datetime(1970, 1, 1), lat, lon) for _, lat, lon in DRIVE[:15]]
+    track = track_of(write_ros2(tmp_path / "bag", drive=early + DRIVE[15:]))
+    assert_is_the_drive(track, without=range(15))
+    assert (track.dropped, track.warnings) == ({"clock not yet set": 15}, ())
+
+
+@pytest.mark.parametrize("odd_bytes", [0, 4000])
+def test_a_cut_sqlite_bag_gives_the_messages_before_the_cut(tmp_path, odd_bytes):
+    file = write_ros2(tmp_path / "bag", "SQLITE3", drive=north(range(600)))
+    data = file.read_bytes()
+    file.write_bytes(data[: len(data) // 4096 * 3 // 4 * 4096 + odd_bytes])
+    track = track_of(file)
+    assert 300 < len(track) < 600
+    assert_drives_north(track, range(len(track)))
+    assert "cut short" in track.warnings[0]
+
+
+RULE = "=" * 80
+IDL = f"""{RULE}
+IDL: sensor_msgs/msg/NavSatFix
+#include "std_msgs/msg/Header.idl"
+module sensor_msgs {{ module msg {{
+struct Time {{ int32 sec; uint32 nanosec; }};
+struct Header {{ sensor_msgs::msg::Time stamp; string frame_id; }};
+struct Status {{ int8 status; uint16 service; }};
+struct NavSatFix {{
+  sensor_msgs::msg::Header header; sensor_msgs::msg::Status status;
+  double latitude; double longitude; double altitude; double covariance[9]; uint8 kind;
+}}; }}; }};
+"""
+GPS_FIX = "gps_msgs/msg/GPSFix"
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "definition"),
+    [(FIX, "ros2idl", IDL), (GPS_FIX, "ros2msg", ROS2.generate_msgdef(FIX, ros_version=2)[0])],
+    ids=["IDL with includes", "GPSFix"],
+)
+def test_a_bag_is_read_by_its_own_definition(tmp_path, name, encoding, definition):
+    definition = definition.replace("\nNavSatStatus ", "\nsensor_msgs/NavSatStatus ")
+    with (tmp_path / "a.mcap").open("wb") as file:
+        writer = Writer(file)
+        writer.start("ros2")
+        schema = writer.register_schema(name, encoding, definition.encode())
+        channel = writer.register_channel("/fix", "cdr", schema)
+        for time, lat, lon in DRIVE:
+            data = ROS2.serialize_cdr(fix_message(ROS2, epoch_s(time), lat, lon, 0), FIX)
+            writer.add_message(channel, 0, bytes(data), 0)
+        writer.finish()
+    assert_is_the_drive(track_of(tmp_path / "a.mcap"))

@@ -175,9 +175,9 @@ AMBIGUOUS = {
         {"lat_column": "2", "lon_column": "1", "time_column": "3"},
     ),
     "unknown names": (
-        table("time,y,x", plain_row),
-        "among time, y, x",
-        {"lat_column": "Y", "lon_column": "x"},
+        table("time,p,q", plain_row),
+        "among time, p, q",
+        {"lat_column": "P", "lon_column": "q"},
     ),
     "two latitudes": (
         table("time,lat_a,lon,lat_b", lambda t, a, o: f"{t},{a + 1},{o},{a}"),
@@ -211,8 +211,13 @@ AMBIGUOUS = {
     ),
     "two vehicles under an unknown name": (
         table("time,lat,lon,who", lambda t, a, o: f"{t},{a},{o},1\n{t},{a},{o + 1},2"),
+        '"who" has several drives: 1, 2',
+        {"vehicle": "1"},
+    ),
+    "two vehicles that look like a measurement": (
+        table("time,lat,lon,who", lambda t, a, o: f"{t},{a},{o},1.1\n{t},{a},{o + 1},1.2"),
         "several vehicles",
-        {"vehicle_column": "who", "vehicle": "1"},
+        {"vehicle_column": "who", "vehicle": "1.1"},
     ),
 }
 

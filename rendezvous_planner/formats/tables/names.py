@@ -21,7 +21,7 @@ def words(name: str) -> tuple[str, ...]:
 
 
 def vocabulary(text: str) -> frozenset[str]:
-    return frozenset(words(text))
+    return frozenset(word for part in text.split() for word in words(part))
 
 
 @dataclass(frozen=True)

@@ -70,6 +70,21 @@ class Table:
         cells = (row[column].strip() for _, row in self.sample if column < len(row))
         return [cell for cell in cells if cell]
 
+    def overfull_sample(self) -> list[Row]:
+        """The first rows that have more cells than there are names, if most do."""
+        width = len(self.header.names)
+        wider = [(line, row) for line, row in self.sample if "".join(row[width:]).strip()]
+        return wider if 2 * len(wider) > len(self.sample) else []
+
+    def join_cells(self, cells: slice, join: Callable[[list[str]], str]) -> None:
+        """Makes one cell of several, in every row."""
+
+        def joined(row: Row) -> Row:
+            row[1][cells] = [join(row[1][cells])]
+            return row
+
+        self.sample, self._rows = list(map(joined, self.sample)), map(joined, self._rows)
+
     def read(self, columns: Collection[int]) -> Columns:
         rows = chain(self.sample, self._rows)
         lines: list[int] = []

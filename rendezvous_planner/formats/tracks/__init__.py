@@ -1,6 +1,6 @@
 """Reads recorded drives: GPX, NMEA, CSV and bags."""
 
 from rendezvous_planner.formats.tracks.fixes import GeoTrack
-from rendezvous_planner.formats.tracks.reading import read_track, track_paths
+from rendezvous_planner.formats.tracks.reading import read_track, read_trips, track_paths
 
-__all__ = ["GeoTrack", "read_track", "track_paths"]
+__all__ = ["GeoTrack", "read_track", "read_trips", "track_paths"]

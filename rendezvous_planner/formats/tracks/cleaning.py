@@ -9,20 +9,22 @@ import numpy as np
 
 from rendezvous_planner.errors import InputError
 from rendezvous_planner.formats.tracks.fixes import NO_FIX, Fixes, Mask, Reading
-from rendezvous_planner.formats.tracks.ordering import in_time_order, with_distinct_times
+from rendezvous_planner.formats.tracks.motion import jumps, spikes
+from rendezvous_planner.formats.tracks.ordering import REPEATED, in_time_order, with_distinct_times
 
-# A step longer than the slack plus this speed's worth is no car's.
-_IMPOSSIBLE_MPS = 120.0
-_SLACK_M = 150.0
+_HELD = "position held between the receiver's updates"
+LOSSLESS = (REPEATED, _HELD)  # reasons to drop a fix that take nothing from the drive
+
+_JUMP = "impossible jump"
 _STRAY_FIXES = 10
 _DAY_S = 86_400.0
-_LONG_GAP_S = 600.0
+_UNSET_S = 5 * 365 * _DAY_S  # A clock starts in 1970, 1980 or 2000.
 _SLOWEST_RECEIVER_S = 1.5
 
 
 def clean(fixes: Fixes, reading: Reading) -> tuple[Fixes, float]:
-    """The drive, with times from 0, and what the file's clock read then."""
-    fixes = _usable(fixes, reading)
+    """The drive, and what must be added to its times to give the file's own."""
+    fixes = _with_clock_set(_usable(fixes, reading), reading)
     # Rounded, since a float holds an epoch time only to a fraction of a microsecond.
     middle_s = float(np.floor(np.median(fixes.time_s))) if len(fixes) else 0.0
     fixes = replace(fixes, time_s=np.round(fixes.time_s - middle_s, 5))
@@ -31,14 +33,7 @@ def clean(fixes: Fixes, reading: Reading) -> tuple[Fixes, float]:
             fixes = step(fixes, reading)
     if len(fixes) < 2:
         raise InputError(reading.path, _too_few(len(fixes), reading))
-    thousandths = 1000 * np.concatenate((fixes.lat_deg, fixes.lon_deg))
-    if len(fixes) >= 10 and np.abs(thousandths - thousandths.round()).max() < 1e-6:
-        reading.warnings.append("positions have three decimals at most, so may be 50 m or more out")
-    gap_s = np.diff(fixes.time_s).max()
-    if gap_s > _LONG_GAP_S:
-        reading.warnings.append(f"a gap of {gap_s:,.0f} s is crossed in a straight line")
-    first_s = float(fixes.time_s[0])
-    return replace(fixes, time_s=fixes.time_s - first_s), middle_s + first_s
+    return fixes, middle_s
 
 
 def _too_few(count: int, reading: Reading) -> str:
@@ -65,6 +60,15 @@ def _usable(fixes: Fixes, reading: Reading) -> Fixes:
     return replace(fixes, lon_deg=lon_deg)
 
 
+def _with_clock_set(fixes: Fixes, reading: Reading) -> Fixes:
+    """Drops what came years before the rest, unless the rest is a few wild stamps."""
+    time_s = np.sort(fixes.time_s)
+    for first in np.flatnonzero(np.diff(time_s) > _UNSET_S)[::-1] + 1:
+        if len(time_s) - first > min(_STRAY_FIXES, first):
+            return fixes.without(fixes.time_s < time_s[first], "clock not yet set", reading)
+    return fixes
+
+
 def _without_held(fixes: Fixes, reading: Reading) -> Fixes:
     """A logger that outruns its receiver repeats each fix: the car would seem to move in hops."""
     steps_m = fixes.steps_m()
@@ -82,32 +86,34 @@ def _without_held(fixes: Fixes, reading: Reading) -> Fixes:
     ends_s = np.append(fixes.time_s[changes] - period_s, fixes.time_s[-1])
     is_stop = ends_s - fixes.time_s[keep] > 2 * period_s
     keep[np.searchsorted(fixes.time_s, ends_s[is_stop], side="right") - 1] = True
-    return fixes.without(~keep, "position held between the receiver's updates", reading)
+    return fixes.without(~keep, _HELD, reading)
 
 
 def _without_strays(fixes: Fixes, reading: Reading) -> Fixes:
     """Drops the few fixes that are cut off from the rest by impossible steps, or by days."""
-    jumps = _jumps(fixes)
-    if np.count_nonzero(jumps) > max(2, 0.25 * len(jumps)) or jumps.all():
-        speed_mps = np.median((fixes.steps_m() / np.diff(fixes.time_s))[jumps])
-        cause = "the times or positions are in another unit, or it mixes several vehicles"
-        raise reading.not_one_drive(f"moves at {speed_mps:,.0f} m/s: {cause}")
-    if jumps.any():
-        fixes = fixes.without(_strays(fixes, jumps, _is_jump), "impossible jump", reading)
+    is_jump = jumps(fixes)
+    _refuse_if_many(is_jump, fixes, reading)
+    if is_jump.any():
+        fixes = fixes.without(_strays(fixes, is_jump, _is_jump), _JUMP, reading)
+    if len(fixes) > 2:
+        is_spike = spikes(fixes)
+        _refuse_if_many(is_spike[1:], fixes, reading)
+        fixes = fixes.without(is_spike, _JUMP, reading)
     pauses = np.diff(fixes.time_s) > _DAY_S
     if pauses.any():
         fixes = fixes.without(_strays(fixes, pauses, _is_pause), "time days from the rest", reading)
-    if jumps.any() and (count := np.count_nonzero(_jumps(fixes))):
-        reading.warnings.append(f"{count} step(s) are faster than {_IMPOSSIBLE_MPS:g} m/s")
     return fixes
 
 
-def _jumps(fixes: Fixes) -> Mask:
-    return fixes.steps_m() > _SLACK_M + _IMPOSSIBLE_MPS * np.abs(np.diff(fixes.time_s))
+def _refuse_if_many(is_impossible: Mask, fixes: Fixes, reading: Reading) -> None:
+    if np.count_nonzero(is_impossible) > max(2, 0.25 * len(is_impossible)) or is_impossible.all():
+        speed_mps = np.median((fixes.steps_m() / np.diff(fixes.time_s))[is_impossible])
+        cause = "the times or positions are in another unit, or it mixes several vehicles"
+        raise reading.not_one_drive(f"leaps at {speed_mps:,.0f} m/s: {cause}")
 
 
 def _is_jump(pair: Fixes) -> bool:
-    return bool(_jumps(pair)[0])
+    return bool(jumps(pair)[0])
 
 
 def _is_pause(pair: Fixes) -> bool:

@@ -6,8 +6,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from rendezvous_planner.errors import InputError
 from rendezvous_planner.formats.tables.names import Meaning, vocabulary, words
+from rendezvous_planner.formats.tables.numbers import numbers
 from rendezvous_planner.formats.tables.table import (
     Header,
     Table,
@@ -17,6 +20,8 @@ from rendezvous_planner.formats.tables.table import (
 )
 from rendezvous_planner.formats.tracks.fixes import Reading
 from rendezvous_planner.world.settings.tracks import TrackSettings
+
+IS_JSON = "is JSON; a track must be GPX, NMEA, CSV or a bag"
 
 _OF_A_POSITION = vocabulary(
     "gps gnss location position pos field deg degree degrees grad decimal dd wgs 84 n s e w"
@@ -41,17 +46,8 @@ _PAIR = Meaning(
     | _LAT_WORDS,
     _OF_A_POSITION | _LON_WORDS,
 )
-_VEHICLE = Meaning(
-    vocabulary(
-        "vehicle vehicleid veh device deviceid car taxi truck bus unit asset tracker imei vin"
-        " plate trip tripid trajectory traj"
-    ),
-    vocabulary("id name no number nr licence license serial"),
-)
-_STATUS = Meaning(
-    vocabulary("valid validity fix status quality"), vocabulary("gps gnss field type mode is")
-)
-_PROVIDER = Meaning(vocabulary("provider"), vocabulary("location"))
+# As GIS programs export points. They count only where no name says latitude or longitude.
+_X, _Y = (Meaning(vocabulary(axis), vocabulary("point coord coordinate gps")) for axis in "xy")
 _HEMISPHERES = {
     "NS": {"n", "s", "north", "south", "nord", "süd"},
     "EW": {"e", "w", "east", "west", "ost"},
@@ -70,13 +66,10 @@ class TrackColumns:
     lon: int
     north_south: int | None
     east_west: int | None
-    status: int | None
-    provider: int | None
-    vehicles: tuple[int, ...]
 
     def indices(self) -> set[int]:
-        single = (self.lat, self.lon, self.north_south, self.east_west, self.status, self.provider)
-        return {index for index in single if index is not None} | set(self.vehicles)
+        columns = (self.lat, self.lon, self.north_south, self.east_west)
+        return {index for index in columns if index is not None}
 
 
 def find_track_header(start: str, settings: TrackSettings) -> Header | None:
@@ -88,8 +81,11 @@ def find_track_header(start: str, settings: TrackSettings) -> Header | None:
     def has_both(names: Sequence[str]) -> bool:
         return has(names, settings.lat_column, LAT) and has(names, settings.lon_column, LON)
 
-    return find_header(start, has_both, settings.separator) or find_header(
-        start, lambda names: bool(_pair_columns(names)), settings.separator, spaces=False
+    separator = settings.separator
+    return (
+        find_header(start, has_both, separator)
+        or find_header(start, lambda names: bool(_pair_columns(names)), separator, spaces=False)
+        or find_header(start, lambda names: bool(_X.exact(names) and _Y.exact(names)), separator)
     )
 
 
@@ -97,7 +93,7 @@ def header_by_position(start: str, reading: Reading) -> Header:
     """For a table with no names that are known: the columns must be given by number."""
     settings = reading.settings
     if start.lstrip().startswith(("{", "[")):
-        raise InputError(reading.path, "is JSON; a track must be GPX, NMEA, CSV or a bag")
+        raise InputError(reading.path, IS_JSON)
     header = numbered_header(start, settings.separator)
     if header and len(header.names) == _NAV_SAT_FIX_WIDTH and _IS_ROS_ECHO.match(start):
         return replace(header, names=_NAV_SAT_FIX + header.names[len(_NAV_SAT_FIX) :])
@@ -116,18 +112,8 @@ def header_by_position(start: str, reading: Reading) -> Header:
 
 
 def choose_columns(table: Table, reading: Reading) -> TrackColumns:
-    names = table.header.names
     lat, lon = _position(table, "lat", LAT, reading), _position(table, "lon", LON, reading)
-    vehicle = given_column(table, "vehicle_column", reading)
-    return TrackColumns(
-        lat,
-        lon,
-        _hemisphere(table, lat, "NS"),
-        _hemisphere(table, lon, "EW"),
-        next((i for i in _STATUS.exact(names) if names[i] != table.header.tag), None),
-        next(iter(_PROVIDER.exact(names)), None),
-        tuple(_VEHICLE.exact(names)[:3]) if vehicle is None else (vehicle,),
-    )
+    return TrackColumns(lat, lon, _hemisphere(table, lat, "NS"), _hemisphere(table, lon, "EW"))
 
 
 def given_column(table: Table, key: str, reading: Reading) -> int | None:
@@ -146,12 +132,24 @@ def _position(table: Table, axis: str, meaning: Meaning, reading: Reading) -> in
     if given is not None:
         return given
     best = meaning.best(table.header.names) or _pair_columns(table.header.names)
+    best = best or _in_degrees(table, axis, reading)
     filled = [c for c in best if any(re.search(r"\d", cell) for cell in table.sample_of(c)[:50])]
     best = filled or best[:1]
     if len({tuple(table.sample_of(column)) for column in best}) != 1:
         labels = " and ".join(map(table.header.label, best))
         raise reading.ambiguous(f"the columns {labels} both fit", f"{axis}_column", "NAME")
     return best[0]
+
+
+def _in_degrees(table: Table, axis: str, reading: Reading) -> list[int]:
+    """The columns named X or Y, unless they hold metres."""
+    meaning, largest_deg = (_Y, 90) if axis == "lat" else (_X, 180)
+    columns = meaning.exact(table.header.names)
+    if not columns or np.any(np.abs(numbers(table.sample_of(columns[0]))) > largest_deg):
+        cause = f"no column of degrees is known among {table.header.listing()}"
+        cause += "; convert metres, such as UTM's, to WGS 84, or name both columns"
+        raise reading.ambiguous(cause, f"{axis}_column", "NAME")
+    return columns
 
 
 def _pair_columns(names: Sequence[str]) -> list[int]:

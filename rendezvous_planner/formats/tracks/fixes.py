@@ -20,6 +20,7 @@ from rendezvous_planner.world.vectors import Array
 Mask = NDArray[np.bool_]
 
 NO_FIX = "receiver had no fix"
+CUT_SHORT = "the file is cut short, and read up to there"
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Reading:
 
     path: Path
     settings: TrackSettings
+    takes_many: bool = False  # whether it may hold several drives, as in a history
     how: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     dropped: Counter[str] = field(default_factory=Counter)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from rendezvous_planner.errors import InputError
-from rendezvous_planner.formats.limits import MAX_ROWS, MAX_XML_DEPTH
+from rendezvous_planner.formats.limits import MAX_ROWS, MAX_TRACKS
 from rendezvous_planner.formats.tracks.angles import angles
-from rendezvous_planner.formats.tracks.fixes import NO_FIX, Fixes, Reading
+from rendezvous_planner.formats.tracks.fixes import CUT_SHORT, NO_FIX, Fixes, Reading
+from rendezvous_planner.formats.tracks.quality import FROM_NETWORK, from_network
 from rendezvous_planner.formats.tracks.stamps import read_stamps
 from rendezvous_planner.formats.xml_stream import XmlStream
 
@@ -26,7 +28,7 @@ class _Points:
     lats: list[str] = field(default_factory=list)
     lons: list[str] = field(default_factory=list)
     times: list[str] = field(default_factory=list)
-    unfixed: list[int] = field(default_factory=list)
+    sources: list[str] = field(default_factory=list)  # <src>, or `none` if <fix> says so
 
 
 class _Collector(XmlStream):
@@ -47,18 +49,16 @@ class _Collector(XmlStream):
         self.parser.StartElementHandler = self._start
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        self.depth += 1
-        if self.depth > MAX_XML_DEPTH:
-            raise InputError(self.source, f"is nested deeper than the limit of {MAX_XML_DEPTH}")
+        self.enter("track points")
         if ":" in tag:
             tag = tag.rpartition(":")[2]
         if self._point_depth:
-            if tag in ("time", "fix") and self.depth == self._point_depth + 1:
+            if tag in ("time", "fix", "src") and self.depth == self._point_depth + 1:
                 self._gather_text()
         elif tag in _POINTS:
             self._add_point(tag, attributes)
         elif tag in ("trk", "rte") and self.depth == 2:
-            self.groups.append(_Points(f"{tag}pt"))
+            self._add_group(f"{tag}pt")
         elif tag == "name" and self.depth == 3:
             self._gather_text()
 
@@ -66,16 +66,25 @@ class _Collector(XmlStream):
         self._text = [""]
         self.parser.CharacterDataHandler = self._text.append
 
+    def _add_group(self, kind: str) -> None:
+        if len(self.groups) > 1 and not self.groups[-1].times:
+            self.groups.pop()
+        if len(self.groups) > MAX_TRACKS:
+            raise InputError(self.source, f"has more than the limit of {MAX_TRACKS:,} tracks")
+        self.groups.append(_Points(kind))
+
     def _add_point(self, kind: str, attributes: dict[str, str]) -> None:
+        self.idle = 0
         self._count += 1
         if self._count > MAX_ROWS:
             raise InputError(self.source, f"has more than the limit of {MAX_ROWS:,} points")
         if kind not in ("wpt", self.groups[-1].kind):
-            self.groups.append(_Points(kind))
+            self._add_group(kind)
         self._group = self.groups[0 if kind == "wpt" else -1]
         self._group.lats.append(attributes.get("lat", ""))
         self._group.lons.append(attributes.get("lon", ""))
         self._group.times.append("")
+        self._group.sources.append("")
         self._point_depth = self.depth
 
     def _end(self, tag: str) -> None:
@@ -86,20 +95,22 @@ class _Collector(XmlStream):
                 self.groups[-1].name = self.groups[-1].name or text
             elif tag.endswith("time"):
                 self._group.times[-1] = text
-            elif text == "none":
-                self._group.unfixed.append(len(self._group.times) - 1)
+            elif tag.endswith("fix") == (text == "none") and self._group.sources[-1] != "none":
+                self._group.sources[-1] = sys.intern(text)
         elif self.depth == self._point_depth:
             self._point_depth = 0
         self.depth -= 1
 
 
-def read_gpx(blocks: Iterable[str], reading: Reading) -> Fixes:
+def read_gpx(blocks: Iterable[str], reading: Reading) -> list[Fixes]:
     collector = _Collector(reading)
     if not collector.feed(blocks):
-        reading.warnings.append("the file is cut short, and read up to there")
+        reading.warnings.append(CUT_SHORT)
     groups = _choose(collector.groups, reading)
     reading.how.update(format="GPX", points=f"<{groups[0].kind}>")
-    return _join(groups, reading)
+    if reading.takes_many and len(groups) > 1:
+        return [_join([group], reading) for group in groups]
+    return [_join(groups, reading)]
 
 
 def _choose(groups: list[_Points], reading: Reading) -> list[_Points]:
@@ -127,8 +138,8 @@ def _join(groups: list[_Points], reading: Reading) -> Fixes:
         angles([lon for group in groups for lon in group.lons], "EW"),
     )
     starts = np.cumsum([0, *(len(group.times) for group in groups)])
-    unfixed = np.zeros(len(fixes), dtype=bool)
-    unfixed[[start + i for start, g in zip(starts, groups, strict=False) for i in g.unfixed]] = True
+    sources = [source for group in groups for source in group.sources]
+    unfixed, is_coarse = np.array([source == "none" for source in sources]), from_network(sources)
     if len(groups) > 1:
         first_s = np.fmin.reduceat(fixes.time_s, starts[:-1])
         last_s = np.fmax.reduceat(fixes.time_s, starts[:-1])
@@ -138,9 +149,10 @@ def _join(groups: list[_Points], reading: Reading) -> Fixes:
                 f"its tracks overlap in time: {_list(groups)}", "gpx_track", "1"
             )
         order = np.concatenate([np.arange(starts[i], starts[i + 1]) for i in ranking])
-        fixes, unfixed = fixes[order], unfixed[order]
+        fixes, unfixed, is_coarse = fixes[order], unfixed[order], is_coarse[order]
         reading.warnings.append(f"{len(groups)} tracks are joined; gpx_track picks one")
-    return fixes.without(unfixed, NO_FIX, reading)
+    fixes = fixes.without(unfixed, NO_FIX, reading)
+    return fixes.without(is_coarse[~unfixed], FROM_NETWORK, reading)
 
 
 def _list(groups: list[_Points]) -> str:

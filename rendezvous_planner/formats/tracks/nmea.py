@@ -116,7 +116,8 @@ def _is_void(kind: str, fields: list[str]) -> bool:
         return fields[6] == "0"
     if kind == "GNS":
         return not fields[6].strip("N")
-    return fields[2 if kind == "RMC" else 6] == "V"
+    status_at, mode_at = (2, 12) if kind == "RMC" else (6, 7)
+    return fields[status_at] == "V" or fields[mode_at : mode_at + 1] == ["N"]
 
 
 @lru_cache(maxsize=16)

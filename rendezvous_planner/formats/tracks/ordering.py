@@ -9,6 +9,8 @@ import numpy as np
 from rendezvous_planner.formats.tracks.fixes import Fixes, Mask, Reading
 from rendezvous_planner.world.vectors import Array
 
+REPEATED = "repeated time"
+
 _FEW_BACKWARD = 0.2
 _COARSEST_CLOCK_S = 1.001
 
@@ -73,7 +75,7 @@ def with_distinct_times(fixes: Fixes, reading: Reading) -> Fixes:
                 " have cut off the seconds: export them again, or name a column that has them"
             )
             raise reading.ambiguous(cause, "time_column", "NAME")
-    return fixes.without(np.append(False, repeats), "repeated time", reading)
+    return fixes.without(np.append(False, repeats), REPEATED, reading)
 
 
 def _spread(fixes: Fixes, repeats: Mask, tick_s: float) -> Fixes:

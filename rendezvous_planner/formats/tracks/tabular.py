@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -14,56 +13,82 @@ from rendezvous_planner.formats.tables.table import Columns, Header, Table
 from rendezvous_planner.formats.tracks.angles import angles, in_degrees
 from rendezvous_planner.formats.tracks.columns import LON, TrackColumns, choose_columns
 from rendezvous_planner.formats.tracks.fixes import NO_FIX, Fixes, Mask, Reading
-from rendezvous_planner.formats.tracks.time_columns import choose_time_columns, read_times
+from rendezvous_planner.formats.tracks.quality import QualityColumns
+from rendezvous_planner.formats.tracks.time_columns import (
+    choose_time_columns,
+    join_split_times,
+    read_times,
+)
+from rendezvous_planner.formats.tracks.vehicles import Rows, Vehicles
 from rendezvous_planner.world.vectors import Array
 
 _PAIR = re.compile(r"([-+]?\d{1,3}\.\d+[ °]*[NSEW]?)[ ,;/]+([-+]?\d{1,3}\.\d+[ °]*[NSEW]?)")
-_IS_MEASURED = re.compile(r"\d+[.,]\d*[1-9]\d*")  # A column named Trip may be an odometer.
-_SAYS_NO_FIX = {"no fix", "nofix", "no_fix", "none", "v", "void", "invalid", "false", "no", "-1"}
 
 
-def read_table(header: Header, blocks: Iterable[str], reading: Reading) -> Fixes:
+def read_table(header: Header, blocks: Iterable[str], reading: Reading) -> list[Fixes]:
     table = Table(reading.path, header, blocks)
+    join_split_times(table)
     chosen, times = choose_columns(table, reading), choose_time_columns(table, reading)
-    _refuse_shifted_cells(table, chosen)
-    needed = {chosen.lat, chosen.lon, *times.indices()}
-    columns = table.read(chosen.indices() | needed)
+    _check_widths(table, chosen, reading)
+    quality = QualityColumns.of(header)
+    needed = {*chosen.indices(), *times.indices(), *quality.indices()}
+    vehicles = Vehicles(table, needed, reading)
+    columns = table.read(needed | vehicles.indices())
     reading.how.update(format="table", separator=header.separator)
     reading.how.update(latitude=header.names[chosen.lat], longitude=header.names[chosen.lon])
 
-    unfixed = _says_no_fix(table, columns, chosen.status)
+    unfixed = quality.unfixed(columns, chosen.lat)
     lat, lon = _positions(table, columns, chosen, unfixed, reading)
-    ours = _one_vehicle(table, columns, chosen, reading)
-    time_s = read_times(table, columns, times, (np.where(ours, lat, np.nan), lon), reading)
-    if problem := _mostly_unread(time_s[~unfixed], columns, times.time, unfixed):
+    faults = [("row cut short", _cut_short(columns, max(needed))), (NO_FIX, unfixed)]
+    faults += quality.coarse(columns)
+    is_sound = ~np.any([unwanted for _, unwanted in faults], axis=0)
+
+    def longest_drive() -> Rows:
+        rows = max(vehicles.drives(columns), key=len)
+        return rows[is_sound[rows]]
+
+    # Vehicles may take turns in the rows, which would spoil the speed that shows the time's unit;
+    # or follow one another, which shows only once the times are known.
+    vehicles.unmask(columns, Fixes(lat, lat, lon), longest_drive())
+    rows = longest_drive()
+    own_lat = np.full(len(lat), np.nan)
+    own_lat[rows] = lat[rows]
+    fixes = Fixes(read_times(table, columns, times, (own_lat, lon), reading), lat, lon)
+    if problem := _mostly_unread(fixes.time_s[~unfixed], columns, times.time, unfixed):
         cause = f"{problem[1]!r} in column {header.label(times.time)} is not understood as a time"
         raise reading.ambiguous(cause, "time_format", "PATTERN", problem[0])
+    if (np.diff(fixes.time_s[rows]) < 0).any():
+        vehicles.unmask(columns, fixes, rows[np.argsort(fixes.time_s[rows], kind="stable")])
+    vehicles.refuse_doubt(columns)
 
-    keep = ours
-    for reason, unwanted in (
-        ("row cut short", _cut_short(columns, max(chosen.indices() | needed))),
-        (NO_FIX, unfixed),
-        ("position from the network, not from satellites", _from_network(columns, chosen.provider)),
-    ):
-        reading.drop(reason, int(np.count_nonzero(keep & unwanted)))
-        keep = keep & ~unwanted
-    return Fixes(time_s, lat, lon)[keep]
+    def drive(rows: Rows) -> Fixes:
+        for reason, unwanted in faults:
+            reading.drop(reason, int(np.count_nonzero(unwanted[rows])))
+            rows = rows[~unwanted[rows]]
+        if times.in_order_of_arrival:
+            rows = rows[np.argsort(fixes.time_s[rows], kind="stable")]
+        return fixes[rows]
+
+    drives = vehicles.drives(columns)
+    if len(drives) > 1:
+        reading.how["vehicles"] = str(len(drives))
+    return [drive(rows) for rows in drives]
 
 
-def _refuse_shifted_cells(table: Table, chosen: TrackColumns) -> None:
+def _check_widths(table: Table, chosen: TrackColumns, reading: Reading) -> None:
     """More cells than names are harmless only if the extra ones come last."""
-    width = len(table.header.names)
-    wider = [(line, row) for line, row in table.sample if "".join(row[width:]).strip()]
-    if 2 * len(wider) <= len(table.sample):
+    wider = table.overfull_sample()
+    if not wider:
         return
     line, row = wider[0]
-    counts = f"has {len(row)} cells under {width} names"
-    if all("." not in row[chosen.lat] for _, row in wider):
+    counts = f"has {len(row)} cells under {len(table.header.names)} names"
+    if table.header.separator == "comma" and all("." not in row[chosen.lat] for _, row in wider):
         cause = "if the commas are also decimal marks, save it with semicolons"
         raise InputError(table.source, f"{counts}; {cause}", f"line {line}")
     if [row[0].strip() for _, row in wider[:3]] == ["1", "2", "3"]:
         cause = "if the first column numbers the rows, give it a name"
         raise InputError(table.source, f"{counts}; {cause}", f"line {line}")
+    reading.warnings.append(f"line {line} {counts}: the extra cells are taken to come last")
 
 
 def _positions(
@@ -125,49 +150,3 @@ def _cut_short(columns: Columns, last_needed: int) -> Mask:
     usual = np.median(columns.widths)
     is_short: Mask = (columns.widths < usual) & (columns.widths <= last_needed + 1)
     return is_short
-
-
-def _says_no_fix(table: Table, columns: Columns, status: int | None) -> Mask:
-    if status is None:
-        return np.zeros(len(columns.lines), dtype=bool)
-    cells = columns.cells(status)
-    kinds = {cell: cell.strip().lower() for cell in set(cells)}
-    # In a column named status, as in ROS, 0 is a fix. A column that is 0 throughout is unused.
-    is_status = "status" in words(table.header.names[status])
-    zero = set() if is_status or set(kinds.values()) <= {"0", ""} else {"0"}
-    void = {cell for cell, kind in kinds.items() if kind in _SAYS_NO_FIX | zero}
-    return np.array([cell in void for cell in cells], dtype=bool)
-
-
-def _from_network(columns: Columns, provider: int | None) -> Mask:
-    """Android interleaves the receiver's fixes with coarser ones."""
-    if provider is not None:
-        is_gps = np.array([cell.strip().lower() == "gps" for cell in columns.cells(provider)])
-        if is_gps.mean() > 0.25:
-            return ~is_gps
-    return np.zeros(len(columns.lines), dtype=bool)
-
-
-def _one_vehicle(table: Table, columns: Columns, chosen: TrackColumns, reading: Reading) -> Mask:
-    wanted = reading.settings.vehicle
-    for column in chosen.vehicles:
-        cells = [cell.strip() for cell in columns.cells(column)]
-        if wanted in cells:
-            reading.how["vehicle"] = f"{table.header.names[column]} = {wanted}"
-            return np.array([cell == wanted for cell in cells], dtype=bool)
-    for column in chosen.vehicles:
-        counts = Counter(cell.strip() for cell in columns.cells(column) if cell.strip())
-        # A name that appears once is a note or a total, and not a drive.
-        names = [name for name, count in counts.items() if count > 1]
-        if not reading.settings.vehicle_column and any(map(_IS_MEASURED.fullmatch, names)):
-            continue
-        if len(names) > 1 or (wanted and names):
-            listing = ", ".join(name[:40] for name in names[:10]) + ", ..." * (len(names) > 10)
-            lacks = f"no {wanted}, only " if wanted else "several drives: "
-            cause = f"column {table.header.label(column)} has {lacks}{listing}"
-            raise reading.ambiguous(cause, "vehicle", names[0][:40])
-    if wanted and not chosen.vehicles:
-        raise reading.ambiguous(
-            f"no column of vehicles is known, to find {wanted} in", "vehicle_column", "NAME"
-        )
-    return np.ones(len(columns.lines), dtype=bool)

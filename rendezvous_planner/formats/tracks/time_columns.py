@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rendezvous_planner.formats.tables.names import Meaning, vocabulary, words
-from rendezvous_planner.formats.tables.numbers import number_and_unit, numbers
+from rendezvous_planner.formats.tables.numbers import number, number_and_unit, numbers
 from rendezvous_planner.formats.tables.table import Columns, Table
 from rendezvous_planner.formats.tracks.columns import given_column
 from rendezvous_planner.formats.tracks.dates import days
@@ -22,12 +22,12 @@ from rendezvous_planner.formats.tracks.stamps import DAY_S, looks_like_stamp, re
 from rendezvous_planner.world.vectors import Array
 
 _DATE_WORDS = vocabulary("date datum fecha data dato gpsdate дата 日期 日付")
-_TIME = Meaning(
+TIME = Meaning(
     vocabulary(
         "time timestamp stamp datetime utc epoch unix unixtime t ts tst millis micros sec secs"
         " seconds ms elapsed clock tow itow gpst gpstime utctime timeutc gpsdatetime recorded"
         " created zeit uhrzeit zeitstempel heure temps horodatage hora tiempo ora tijd tid czas"
-        " aika время 时间 時間 時刻 日時 시간"
+        " times timestamps stamps aika время 时间 時間 時刻 日時 시간"
     )
     | _DATE_WORDS,
     vocabulary(
@@ -37,12 +37,22 @@ _TIME = Meaning(
     vocabulary("zone tz offset ofst delta dt diff interval duration speed accuracy bias ttff"),
 )
 _OF_THE_RECEIVER = vocabulary("gps gnss fix location position header gpstime gpsdatetime")
-_DATE = Meaning(_DATE_WORDS | {"day"}, _TIME.harmless | vocabulary("utc d"), vocabulary("time"))
+# Such a clock tells when a fix arrived, which may be long after it was taken.
+_OF_ARRIVAL = vocabulary(
+    "received receive recv rx arrival arrived created inserted uploaded upload updated modified"
+    " server stored saved synced ingested"
+)
+_DATE = Meaning(_DATE_WORDS | {"day"}, TIME.harmless | vocabulary("utc d"), vocabulary("time"))
 _CALENDAR = [
     Meaning(vocabulary(names), vocabulary("gps utc"))
     for names in ("year yr", "month mon", "day", "hour hr", "minute min", "second sec seconds")
 ]
 _SHORT_STEP_S = 60.0
+_WEEK = re.compile(r" *[12]\d{3}")
+_GPS_EPOCH_S = 315_964_800
+_ENDS_A_STAMP = re.compile(
+    r".*(:\d\d([.,]\d+)?Z?|[ \d]([AP]M|UTC|GMT|[A-Z]{1,3}[SDE]T)|[-+]\d{4}| \d{4})"
+)
 _NANOSECONDS = ("nanosec", "nsec", "nsecs", "nanosecs")
 
 
@@ -52,10 +62,34 @@ class TimeColumns:
     date: int | None = None
     nanoseconds: int | None = None
     calendar: tuple[int, ...] = ()  # year to minute, where `time` holds the seconds
+    in_order_of_arrival: bool = False  # so that a late row is no fault
 
     def indices(self) -> list[int]:
         columns = (self.date, *self.calendar, self.time, self.nanoseconds)
         return [column for column in columns if column is not None]
+
+
+def join_split_times(table: Table) -> None:
+    """A date and a time, or GPS's week and seconds, may be several cells under one name."""
+    names = table.header.names
+    for column in sorted(TIME.ranked(names)):
+        if not (wider := table.overfull_sample()):
+            return
+        row = wider[len(wider) // 2][1]
+        weeks = set(table.sample_of(column))
+        if len(weeks) <= 2 and all(map(_WEEK.fullmatch, weeks)):
+            table.join_cells(slice(column, column + 2), _from_week)
+            continue
+        for end in range(column + 1 + min(len(row) - len(names), 6), column + 1, -1):
+            text = " ".join(cell.strip() for cell in row[column:end])
+            if _ENDS_A_STAMP.fullmatch(text) and looks_like_stamp(text):
+                table.join_cells(slice(column, end), " ".join)
+                break
+
+
+def _from_week(cells: list[str]) -> str:
+    week, seconds, *_ = map(number, [*cells, "", ""])
+    return f"{_GPS_EPOCH_S + 7 * DAY_S * week + seconds:.6f}"
 
 
 def choose_time_columns(table: Table, reading: Reading) -> TimeColumns:
@@ -74,27 +108,33 @@ def choose_time_columns(table: Table, reading: Reading) -> TimeColumns:
     fractions = (
         i for i, name in enumerate(names) if words(name) in [(*stem, n) for n in _NANOSECONDS]
     )
-    return TimeColumns(time, date, next((i for i in fractions if i != time), None))
+    arrives = any(_is_arrival(name) for i, name in enumerate(names) if i != time)
+    return TimeColumns(time, date, next((i for i in fractions if i != time), None), (), arrives)
+
+
+def _is_arrival(name: str) -> bool:
+    return bool(_OF_ARRIVAL & set(words(name)))
 
 
 def _best_time(table: Table, reading: Reading) -> int:
     """A clock that runs, and the receiver's own before the logger's or a server's."""
     names = table.header.names
-    candidates = [column for column in _TIME.ranked(names) if _holds_times(table, column)]
-    if not candidates:
-        candidates = [c for c in range(len(names)) if _mostly_stamps(table.sample_of(c))]
-    if not candidates and _TIME.ranked(names):
-        candidates = [c for c in _TIME.exact(names) if _DATE.misfit(names[c]) is None][:1]
+    candidates = [column for column in TIME.ranked(names) if _holds_times(table, column)]
+    if all(_is_arrival(names[column]) for column in candidates):
+        candidates += [c for c in range(len(names)) if _mostly_stamps(table.sample_of(c))]
+    if not candidates and TIME.ranked(names):
+        candidates = [c for c in TIME.exact(names) if _DATE.misfit(names[c]) is None][:1]
     if not candidates:
         cause = f"no column of times is known among {table.header.listing()}"
         raise reading.ambiguous(cause, "time_column", "NAME")
 
-    def rank(column: int) -> tuple[bool, int, bool, bool, str]:
+    def rank(column: int) -> tuple[bool, bool, int, bool, bool, str]:
         cells, name = table.sample_of(column), names[column]
         is_poor = len(set(cells)) < 2 or 2 * len(cells) < len(table.sample)
         is_own = bool(_OF_THE_RECEIVER & set(words(name)))
+        misfit = TIME.misfit(name) or 0
         # The name comes last, so that the order of the columns never matters.
-        return is_poor, _TIME.misfit(name) or 0, not is_own, "time" not in name.lower(), name
+        return is_poor, _is_arrival(name), misfit, not is_own, "time" not in name.lower(), name
 
     return min(candidates, key=rank) if len(candidates) > 1 else candidates[0]
 

@@ -44,7 +44,7 @@ class TrackSettings(Section):
     gpx_track: Text | None = None
     """Which track of a GPX file to read: its name, or its number from 1."""
     topic: Text | None = None
-    """Which NavSatFix topic of a bag to read."""
+    """Which NavSatFix or GPSFix topic of a bag to read."""
     checksums: bool = True
     """Drop NMEA sentences whose checksum is wrong."""
 
