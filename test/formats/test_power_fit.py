@@ -163,3 +163,54 @@ def test_an_airspeed_that_was_never_measured_is_pointed_out(tmp_path):
     path = write_csv(tmp_path / "log", "airspeed,groundspeed,power", 0, SPEEDS_MPS, POWERS_W)
     assert "use --column speed=NAME" in command(path)
     assert curve_of(path, speed="groundspeed") == pytest.approx((400, 0.5))
+
+
+TIMES_S = np.arange(600) / 2
+IS_CLIMBING = TIMES_S % 100 >= 70
+HEIGHTS_M = 30 + np.cumsum(1.5 * IS_CLIMBING)
+STAMPS = np.datetime64("2026-03-17T09:00") + (1000 * TIMES_S).astype("timedelta64[ms]")
+
+
+def fit_climbs(folder, header, *columns):
+    speeds_mps = np.tile(SPEEDS_MPS, 10)
+    power_w = 400 + 0.5 * speeds_mps**2 + 250 * IS_CLIMBING
+    return fit_log(
+        write_csv(folder / "log", f"speed,power,{header}", speeds_mps, power_w, *columns), {}
+    )
+
+
+@pytest.mark.parametrize(
+    ("header", "columns"),
+    [
+        ("time,altitude", (TIMES_S, HEIGHTS_M)),
+        ("timestamp,altitude", (TIMES_S, HEIGHTS_M)),
+        ("time,relative_alt", (TIMES_S, HEIGHTS_M)),
+        ("time,altitude", (STAMPS, HEIGHTS_M)),
+        ("time,altitude", (1000 * TIMES_S, HEIGHTS_M)),
+        ("TimeUS,alt_mm", (1e6 * TIMES_S, 1000 * HEIGHTS_M)),
+        ("time_boot_ms,altitude,gps_alt", (1000 * TIMES_S, 0, HEIGHTS_M)),
+        ("time,altitude", (TIMES_S // 1, HEIGHTS_M)),
+        ("time,altitude", (TIMES_S, np.where(TIMES_S % 1, np.nan, HEIGHTS_M))),
+        ("climb_rate", (3 * IS_CLIMBING,)),
+    ],
+)
+def test_climbs_are_left_out_however_the_log_shows_them(tmp_path, header, columns):
+    fit = fit_climbs(tmp_path, header, *columns)
+    assert (fit.curves[0].hover_w, fit.curves[0].drag) == (400, 0.5)
+    assert fit.curves[0].samples > 400
+    assert not any("climbs" in warning for warning in fit.warnings)
+
+
+@pytest.mark.parametrize(
+    ("header", "columns"),
+    [
+        ("time,h", (TIMES_S, HEIGHTS_M)),
+        ("n,altitude", (TIMES_S, HEIGHTS_M)),
+        ("time,altitude", (TIMES_S, 1000 * HEIGHTS_M)),
+        ("time,altitude,vz", (TIMES_S, 0, 0)),
+    ],
+)
+def test_a_fit_that_could_not_tell_climbs_says_so(tmp_path, header, columns):
+    fit = fit_climbs(tmp_path, header, *columns)
+    assert any("climbs were not left out" in warning for warning in fit.warnings)
+    assert "height" not in fit.how

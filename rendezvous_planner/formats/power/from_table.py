@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import chain
+from itertools import chain, product
 from pathlib import Path
 
 import numpy as np
 
 from rendezvous_planner.errors import InputError
 from rendezvous_planner.formats.limits import MAX_LOG_BYTES
+from rendezvous_planner.formats.power.climb import climb_mps, seconds
 from rendezvous_planner.formats.power.log import PLAUSIBLE_W, PowerLog
 from rendezvous_planner.formats.tables.names import Meaning, vocabulary, words
 from rendezvous_planner.formats.tables.numbers import number_and_unit, numbers
 from rendezvous_planner.formats.tables.table import Columns, Table, column_number, find_header
 from rendezvous_planner.formats.text import read_blocks, whole_lines
+from rendezvous_planner.formats.tracks.time_columns import TIME
 from rendezvous_planner.world.vectors import Array
 
 _SPEED_UNITS = {
@@ -27,8 +29,7 @@ _UNITS = {
     "power": {"kw": 1e3, "k w": 1e3, "mw": 1e-3, "m w": 1e-3},
     "voltage": {"mv": 1e-3, "m v": 1e-3},
     "current": {"ma": 1e-3, "m a": 1e-3, "ca": 1e-2, "c a": 1e-2},
-    "height": {"ft": 0.3048, "feet": 0.3048},
-    "time": {"ms": 1e-3, "millisecond": 1e-3, "us": 1e-6},
+    "height": {"ft": 0.3048, "feet": 0.3048, "cm": 0.01, "mm": 1e-3},
     "payload": {},
 }
 _OF_A_SPEED = vocabulary(f"m s ms mps gps twist linear local {' '.join(_SPEED_UNITS)}")
@@ -39,7 +40,7 @@ _SPEED = vocabulary("speed velocity vel twist v groundspeed spd")
 
 def _component(axis: str) -> Meaning:
     keys = vocabulary(f"{axis} v{axis.split()[0]} v{axis.split()[-1]}")
-    return Meaning(keys, _SPEED | _OF_A_SPEED, _NOT_THE_AIRCRAFTS)
+    return Meaning(keys, _SPEED | _OF_A_SPEED | {"rate"}, _NOT_THE_AIRCRAFTS)
 
 
 _MEANINGS = {
@@ -51,14 +52,21 @@ _MEANINGS = {
     "vx": _component("x east e"),
     "vy": _component("y north n"),
     "vz": _component("z vertical up down climb d"),
-    "height": Meaning(vocabulary("altitude alt height z"), vocabulary("position m ft feet")),
-    "time": Meaning(vocabulary("time t"), vocabulary("s ms millisecond us")),
+    "height": Meaning(
+        vocabulary("altitude alt height z agl amsl msl relalt elevation höhe"),
+        vocabulary("position pos local relative rel baro above takeoff m ft feet cm mm"),
+        _SPEED | _NOT_THE_AIRCRAFTS | vocabulary("target home rate acc accuracy error terrain"),
+    ),
+    "time": TIME,
     "payload": Meaning(vocabulary("payload load loaded parcel"), vocabulary("mass weight g kg")),
 }
 ROLES = tuple(_MEANINGS)
 # What a table made for a regression calls the quantity that is to be explained.
 _RESPONSE = Meaning(vocabulary("y target label response p"), vocabulary("w"))
-_CLIMB_OVER_S = 2.0
+_CLIMBS_KEPT = (
+    "climbs were not left out, so the fit may be too high: no height and time, nor vertical speed,"
+    " shows them; use --column height=NAME and time=NAME, or vz=NAME"
+)
 
 
 def read_table(path: Path, given: Mapping[str, str]) -> PowerLog:
@@ -72,7 +80,8 @@ def read_table(path: Path, given: Mapping[str, str]) -> PowerLog:
     table = Table(path, header, chain([start], blocks))
     warnings: list[str] = []
     chosen = _choose(table, given, warnings)
-    columns = table.read(set(chosen.values()))
+    heights, clocks = (_candidates(table, role, given.get(role))[:3] for role in ("height", "time"))
+    columns = table.read({*chosen.values(), *heights, *clocks})
     values = {role: _values(table, columns, role, column) for role, column in chosen.items()}
 
     power_w = values["power"] if "power" in values else values["voltage"] * values["current"]
@@ -85,35 +94,33 @@ def read_table(path: Path, given: Mapping[str, str]) -> PowerLog:
         warnings.append("the log has no airspeed, so ground speed stands for it")
     elif not (speed_mps > 0).any():
         warnings.append("the airspeed is 0 throughout; if it moved, use --column speed=NAME")
-    climb_mps = _climb_mps(values, len(power_w))
+    # From the height if possible, since `vz` may be along the aircraft's own tilted axis.
+    for clock, height in product(clocks, heights):
+        guesses: list[str] = []
+        time_s = seconds(columns.cells(clock), header.names[clock], path, guesses)
+        if (climb := climb_mps(_values(table, columns, "height", height), time_s)) is not None:
+            chosen.update(height=height, time=clock)
+            warnings += guesses
+            break
+    else:
+        climb = values.get("vz", np.zeros(len(power_w)))
+        warnings += [] if (np.abs(climb) > 0).any() else [_CLIMBS_KEPT]
     how = {role: header.names[column] for role, column in chosen.items()}
-    return PowerLog(
-        path, power_w, speed_mps, climb_mps, values.get("payload"), how, tuple(warnings)
-    )
-
-
-def _climb_mps(values: Mapping[str, Array], count: int) -> Array:
-    """From the height if possible, since `vz` may be along the aircraft's own tilted axis."""
-    if all(
-        role in values and np.isfinite(values[role]).mean() > 0.9 for role in ("height", "time")
-    ):
-        steps_s = np.diff(values["time"])
-        step_s = np.median(steps_s[steps_s > 0]) if (steps_s > 0).any() else np.inf
-        if 1e-3 <= step_s <= 5:
-            reach = int(np.ceil(_CLIMB_OVER_S / 2 / step_s))
-            before, after = (np.clip(np.arange(count) + k, 0, count - 1) for k in (-reach, reach))
-            span_s = np.maximum(np.abs(values["time"][after] - values["time"][before]), step_s)
-            return (values["height"][after] - values["height"][before]) / span_s
-    return values.get("vz", np.zeros(count))
+    return PowerLog(path, power_w, speed_mps, climb, values.get("payload"), how, tuple(warnings))
 
 
 def _is_header(names: Sequence[str], given: Mapping[str, str]) -> bool:
-    known = sum(bool(_fitting(role, names)) for role in ROLES)
+    known = sum(
+        bool(set(_fitting(role, names)) & set(_MEANINGS[role].exact(names))) for role in ROLES
+    )
     return known + sum(name in names for name in given.values()) >= 2
 
 
 def _fitting(role: str, names: Sequence[str]) -> list[int]:
     fitting = _MEANINGS[role].exact(names)
+    if role in ("height", "time"):  # Each is tried in turn. A `z` or a `t` may be of anything.
+        loose = [c for c in _MEANINGS[role].ranked(names) if not {"z", "t"} & set(words(names[c]))]
+        return list(dict.fromkeys(fitting + loose))
     if role not in ("vx", "vy", "vz"):
         return fitting
     # A bare x is a position.
@@ -143,8 +150,6 @@ def _choose(table: Table, given: Mapping[str, str], warnings: list[str]) -> dict
             raise InputError(
                 table.source, f"the columns {labels} both fit; use --column {role}=NAME"
             )
-    if len(found["height"]) == len(found["time"]) == 1:
-        used += ["height", "time"]
     return {role: found[role][0] for role in used}
 
 
@@ -190,7 +195,7 @@ def _values(table: Table, columns: Columns, role: str, column: int) -> Array:
     values = numbers(cells)
     garbled = [row for row in np.flatnonzero(np.isnan(values)) if re.search(r"\d", cells[row])]
     # So many are a way of writing numbers, and leaving them out would bias the fit.
-    if len(garbled) > max(2, 0.05 * len(cells)) and role not in ("height", "time"):
+    if len(garbled) > max(2, 0.05 * len(cells)) and role != "height":
         cause = f"{cells[garbled[0]][:60]!r} in column {table.header.label(column)} is not a number"
         raise InputError(table.source, cause, f"line {columns.lines[garbled[0]]}")
     return values * next(scales, 1.0)
