@@ -17,10 +17,11 @@ Indices = NDArray[np.int64]
 
 @dataclass(frozen=True)
 class TurnRule:
-    """From one road at a node: either `only` onto another, or never onto it."""
+    """From one road, at a node or along other roads: either `only` onto another, or never."""
 
     from_road: int
-    node: int
+    via_node: int | None
+    via_roads: frozenset[int]
     to_road: int
     only: bool
 
@@ -40,6 +41,12 @@ class Network:
     @cached_property
     def length_m(self) -> Array:
         return distances_m(*self.lat_lon_deg[self.tail].T, *self.lat_lon_deg[self.head].T)
+
+    def with_copies(self, segments: list[int]) -> Network:
+        """With these segments added again at the end."""
+        order = np.append(np.arange(len(self.tail)), np.array(segments, dtype=np.int64))
+        tail, head, road = self.tail[order], self.head[order], self.road[order]
+        return replace(self, tail=tail, head=head, road=road, limit_mps=self.limit_mps[order])
 
     def with_node_on(self, segment: int, share: float) -> tuple[Network, int]:
         """Cuts a segment, and any that joins the same nodes, at a share of its length."""

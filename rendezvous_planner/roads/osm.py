@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import logging
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain, pairwise, product
@@ -19,6 +21,13 @@ from rendezvous_planner.formats.unpack import read_unpacked
 from rendezvous_planner.roads import tags
 from rendezvous_planner.roads.network import Network, TurnRule
 
+_log = logging.getLogger(__name__)
+
+# JOSM keeps what was deleted until it is uploaded. Overpass ends a failed reply with a remark.
+_DELETED = re.compile(r"""(<(?:node|way|relation))(?=[^<>]*\saction\s*=\s*["']delete)([^<>]*)""")
+_VISIBLE = re.compile(r"""\svisible\s*=\s*["']\w*["']""")
+_BROKE_OFF = re.compile(r"<remark>([^<]*(?:error|timed out|out of memory)[^<]*)")
+
 _Place = tuple[float, float]
 _Way = tuple[tags.Road, list[int]]
 
@@ -26,8 +35,8 @@ _Way = tuple[tags.Road, list[int]]
 def read_network(path: Path) -> Network:
     try:
         with _plain_copy(path) as file:
-            ways = _read_ways(file, path)
-            places = _read_places(file, {node for _, nodes in ways.values() for node in nodes})
+            ways, places = _read_ways(file, path)
+            places |= _read_places(file, {node for _, nodes in ways.values() for node in nodes})
             network = _build(file, ways, places)
     except InputError:
         raise
@@ -44,27 +53,43 @@ def _plain_copy(path: Path) -> Iterator[osmium.io.File]:
     blocks = read_unpacked(path, max_bytes=MAX_MAP_BYTES)
     first = next(blocks, b"")
     is_pbf = b"OSMHeader" in first[:32]
-    if not is_pbf:
-        text = read_blocks(path, max_bytes=MAX_MAP_BYTES)
-        start = next(text).lstrip()
-        if not start.startswith("<"):
-            raise InputError(path, "is not an OpenStreetMap file in XML or PBF")
-        # The copy is in UTF-8, whatever the declaration says.
-        first = (start.partition("?>")[2] if start.startswith("<?xml") else start).encode()
-        blocks = (block.encode() for block in text)
     with NamedTemporaryFile() as copy:
-        copy.writelines(chain([first], blocks))
+        copy.writelines(chain([first], blocks) if is_pbf else map(str.encode, _plain_xml(path)))
         copy.flush()
         yield osmium.io.File(copy.name, "pbf" if is_pbf else "osm")
 
 
+def _plain_xml(path: Path) -> Iterator[str]:
+    """Heeds what editors and servers add to the format, and osmium would pass over."""
+    blocks = read_blocks(path, max_bytes=MAX_MAP_BYTES)
+    text = next(blocks).lstrip()
+    if not text.startswith("<"):
+        advice = "; it is JSON, so export XML, as by Overpass's [out:xml]" * text.startswith("{")
+        raise InputError(path, f"is not an OpenStreetMap file in XML or PBF{advice}")
+    # The copy is in UTF-8, whatever the declaration says.
+    text = text.partition("?>")[2] if text.startswith("<?xml") else text
+    for block in chain(blocks, [None]):
+        # The last tag may go on in the next block.
+        end = text.rfind("<") if block is not None and "<" in text[1:] else len(text)
+        whole, text = text[:end], text[end:] + (block or "")
+        if remark := _BROKE_OFF.search(whole):
+            _log.warning("%s: the map is incomplete: %r", path, remark[1].strip()[:200])
+        yield _DELETED.sub(_as_invisible, whole) if "delete" in whole else whole
+
+
+def _as_invisible(start_tag: re.Match[str]) -> str:
+    return f'{start_tag[1]} visible="false"{_VISIBLE.sub("", start_tag[2])}'
+
+
 def _objects(file: osmium.io.File, kind: Any, wanted: Any) -> Iterator[Any]:
-    return iter(osmium.FileProcessor(file, kind).with_filter(wanted))
+    things: Iterator[Any] = iter(osmium.FileProcessor(file, kind).with_filter(wanted))
+    return (thing for thing in things if thing.visible)
 
 
-def _read_ways(file: osmium.io.File, path: Path) -> dict[int, _Way]:
+def _read_ways(file: osmium.io.File, path: Path) -> tuple[dict[int, _Way], dict[int, _Place]]:
+    """The roads, and any places that they carry themselves, as from Overpass's `out geom`."""
     is_road = osmium.filter.TagFilter(*(("highway", kind) for kind in tags.ROAD_CLASSES))
-    ways, count = {}, 0
+    ways, places, count = {}, {}, 0
     for way in _objects(file, osmium.osm.WAY, is_road):
         count += len(way.nodes) + 1
         if count > MAX_MAP_NODES:
@@ -72,9 +97,15 @@ def _read_ways(file: osmium.io.File, path: Path) -> dict[int, _Way]:
                 f"has more than the limit of {MAX_MAP_NODES:,} road nodes; use a smaller extract"
             )
             raise InputError(path, cause)
-        if way.visible and (road := tags.road(dict(way.tags))):
-            ways[way.id] = road, [node.ref for node in way.nodes]
-    return ways
+        if road := tags.road(dict(way.tags)):
+            nodes = []
+            for node in way.nodes:
+                nodes.append(node.ref)
+                if node.location.valid():
+                    nodes[-1] = node.ref or hash((node.x, node.y))  # A node may come with no id.
+                    places[nodes[-1]] = node.lat, node.lon
+            ways[way.id] = road, nodes
+    return ways, places
 
 
 def _read_places(file: osmium.io.File, wanted: set[int]) -> dict[int, _Place]:
@@ -83,7 +114,7 @@ def _read_places(file: osmium.io.File, wanted: set[int]) -> dict[int, _Place]:
     return {
         node.id: (node.lat, node.lon)
         for node in nodes
-        if node.id in wanted and node.location.valid()
+        if node.id in wanted and node.visible and node.location.valid()
     }
 
 
@@ -130,18 +161,19 @@ def _read_obstacles(file: osmium.io.File, index: dict[int, int]) -> tuple[list[i
 def _read_turn_rules(
     file: osmium.io.File, nodes: dict[int, int], roads: dict[int, int]
 ) -> Iterator[TurnRule]:
-    """Those at a node. The rarer ones that run along a way are not applied."""
-    is_rule = osmium.filter.TagFilter(("type", "restriction"))
+    is_rule = osmium.filter.TagFilter(*(("type", each) for each in tags.RESTRICTIONS))
     for relation in _objects(file, osmium.osm.RELATION, is_rule):
         if kind := tags.turn_rule(dict(relation.tags)):
             members = [(member.role, member.type, member.ref) for member in relation.members][:16]
-            parts = (
-                [known[ref] for *part, ref in members if part == wanted and ref in known]
+            starts, via_nodes, via_roads, ends = (
+                [known.get(ref, -1) for *part, ref in members if part == wanted]
                 for wanted, known in (
                     (["from", "w"], roads),
                     (["via", "n"], nodes),
+                    (["via", "w"], roads),
                     (["to", "w"], roads),
                 )
             )
-            for from_road, node, to_road in product(*parts):
-                yield TurnRule(from_road, node, to_road, only=kind == "only")
+            for start, node, end in product(starts, [None] if via_roads else via_nodes, ends):
+                if -1 not in (start, node, end, *via_roads):
+                    yield TurnRule(start, node, frozenset(via_roads), end, only=kind == "only")

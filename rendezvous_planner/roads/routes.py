@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from rendezvous_planner.errors import InputError
 from rendezvous_planner.roads.alternatives import Tree, Way, distinct_ways, grow_tree, nodes_of
@@ -30,7 +31,8 @@ def likely_routes(path: Path, start: LatLon, end: LatLon, count: int) -> dict[st
     network = read_network(path)
     network, starts = snap(network, start, "--from", path)
     network, ends = snap(network, end, "--to", path)
-    ways = distinct_ways(network, *_connect(network, starts, ends, path), count)
+    network, graph = turn_graph(network, path)
+    ways = distinct_ways(network, *_connect(network, graph, starts, ends, path), count)
     if len(ways) < count:
         _log.warning(
             "%s: only %d distinct route(s) are likely between these points", path, len(ways)
@@ -45,12 +47,12 @@ def likely_routes(path: Path, start: LatLon, end: LatLon, count: int) -> dict[st
 
 
 def _connect(
-    network: Network, starts: list[Stop], ends: list[Stop], path: Path
+    network: Network, graph: csr_matrix, starts: list[Stop], ends: list[Stop], path: Path
 ) -> tuple[Tree, Tree]:
     """The trees from and to the nearest pair of stops that a car can drive between."""
     if starts[0].node == ends[0].node:
         raise InputError(path, "--from and --to are the same place on the road")
-    graph, costs_s = turn_graph(network, path), segment_costs_s(network)
+    costs_s = segment_costs_s(network)
     trees: dict[int, Tree] = {}
     pairs = sorted(product(starts, ends), key=lambda pair: pair[0].distance_m + pair[1].distance_m)
     for start, end in pairs:
@@ -104,6 +106,7 @@ def _feature(network: Network, way: Way, name: str, weight: float) -> dict[str, 
             "length_m": round(float(network.length_m[way.segments].sum()), 1),
             "attribution": _CREDIT,
             "speed_limit_mps": network.limit_mps[way.segments][moves].round(2).tolist(),
+            "covered": [network.roads[road].covered for road in network.road[way.segments][moves]],
         },
         "geometry": {
             "type": "LineString",

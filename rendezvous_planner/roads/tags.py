@@ -33,9 +33,33 @@ _ACCESS_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most sp
 _OPEN = {"yes", "permissive", "designated", "official", "public", "unknown"}
 _ONLY_TO_GET_THERE = {"destination", "delivery", "customers", "discouraged"}
 _RELUCTANCE_TO_CUT_THROUGH = 3.0
-_BLOCKS = {"bollard", "block", "jersey_barrier", "cycle_barrier", "bus_trap", "planter", "debris"}
+_CARS = _ACCESS_KEYS[:3]
+RESTRICTIONS = (*(f"restriction:{each}" for each in _CARS), "restriction")  # as a type, or a key
+# Any other barrier stops a car, unless its tags let cars through.
+_PASSABLE = {
+    *("no", "entrance", "toll_booth", "border_control", "checkpoint", "sally_port", "arch"),
+    *("cattle_grid", "height_restrictor", "kerb", "gate", "lift_gate", "swing_gate"),
+    *("sliding_gate", "sliding_beam", "bump_gate", "hampshire_gate", "spikes"),
+}
+_IMPASSABLE = {
+    *(("smoothness", "impassable"), ("smoothness", "very_horrible"), ("status", "impassable")),
+    *((key, "yes") for key in ("impassable", "disused", "abandoned", "area")),
+    ("service", "emergency_access"),
+}
 _SPEED = re.compile(r"\s*(\d{1,3}(?:\.\d+)?)")
-_ZONES_KMH = {"urban": 50, "rural": 80, "living_street": 10, "walk": 7, "none": 130}
+# For each zone: its usual limit in km/h, and the countries where the law sets another.
+_ZONES_KMH: dict[str, tuple[float, dict[float, str]]] = {
+    "urban": (50, {60: "BY RU ZA", 40: "AR PH", 30: "BE-BRU"}),
+    "rural": (90, {110: "AR", 100: "AT DE ZA", 80: "CH DK FI FR NL NO PH", 70: "BE-VLG BE-BRU SE"}),
+    "trunk": (110, {100: "AT CH NL RO", 90: "ES"}),
+    "motorway": (130, {140: "BG PL", 120: "BE CH ES PT", 110: "BY NO RU", 112.65: "GB UK"}),
+    "nsl_single": (96.56, {}),  # 60 mph
+    "nsl_dual": (112.65, {}),
+    "nsl_restricted": (48.28, {}),
+    "living_street": (10, {20: "LV RU"}),
+    "walk": (7, {}),
+    "none": (130, {}),
+}
 
 Tags = Mapping[str, str]
 
@@ -46,16 +70,13 @@ class Road:
     forward_mps: float | None  # the limit in the way's own direction; None if that is barred
     backward_mps: float | None
     reluctance: float
+    covered: bool  # in a tunnel, or under a roof
 
 
 def road(tags: Tags) -> Road | None:
     """None if a car may not drive on it."""
     kind = tags.get("highway", "")
-    if (
-        kind not in _CLASSES
-        or tags.get("area") == "yes"
-        or tags.get("service") == "emergency_access"
-    ):
+    if kind not in _CLASSES or not _IMPASSABLE.isdisjoint(tags.items()):
         return None
     default_kmh, reluctance = _CLASSES[kind]
     limits: list[float | None] = []
@@ -69,22 +90,27 @@ def road(tags: Tags) -> Road | None:
     if _access(tags) & _ONLY_TO_GET_THERE or tags.get("service") in ("parking_aisle", "driveway"):
         reluctance *= _RELUCTANCE_TO_CUT_THROUGH
     name = tags.get("name") or tags.get("ref", "")
-    return Road(name, limits[0], limits[1], reluctance) if any(limits) else None
+    covered = any(tags.get(key, "no") != "no" for key in ("tunnel", "covered"))
+    covered |= tags.get("location") == "underground"
+    return Road(name, limits[0], limits[1], reluctance, covered) if any(limits) else None
 
 
 def blocks_cars(tags: Tags) -> bool:
     """Whether a node is a barrier that a car cannot pass."""
     if "barrier" not in tags:
         return False
-    access = _access(tags)
-    return not access & (_OPEN | _ONLY_TO_GET_THERE) if access else tags["barrier"] in _BLOCKS
+    if tags.get("locked") == "yes":
+        return True
+    if access := _access(tags):
+        return not access & (_OPEN | _ONLY_TO_GET_THERE)
+    return tags["barrier"] not in _PASSABLE
 
 
 def turn_rule(tags: Tags) -> str | None:
     """`no` or `only`, if a turn restriction binds cars."""
-    rule = tags.get("restriction:motorcar") or tags.get("restriction", "")
-    kind = rule.partition("_")[0]
-    return kind if kind in ("no", "only") and "motorcar" not in tags.get("except", "") else None
+    kind = next((tags[key] for key in RESTRICTIONS if key in tags), "").partition("_")[0]
+    is_exempt = set(_CARS) & set(re.split(r"[;, ]+", tags.get("except", "")))
+    return kind if kind in ("no", "only") and not is_exempt else None
 
 
 def _directions(tags: Tags) -> tuple[bool, bool]:
@@ -107,11 +133,14 @@ def _access(tags: Tags, direction: str = "") -> set[str]:
     return set()
 
 
-def _speed_mps(value: str) -> float | None:
+def _speed_mps(value: str) -> float:
+    """0 if it is not understood."""
     if match := _SPEED.match(value):
         unit = _MPH if "mph" in value else _KNOT if "knots" in value else _KMH
         return float(match[1]) * unit
     # A zone, such as DE:urban or DE:zone30.
-    zone = value.rpartition(":")[2].removeprefix("zone")
-    kmh = int(zone) if re.fullmatch("[0-9]{1,3}", zone) else _ZONES_KMH.get(zone)
-    return kmh * _KMH if kmh else None
+    country, zone = value.partition(":")[0].upper(), value.rpartition(":")[2].removeprefix("zone")
+    if re.fullmatch("[0-9]{1,3}", zone):
+        return int(zone) * (_MPH if country in ("GB", "UK") else _KMH)
+    usual_kmh, others = _ZONES_KMH.get(zone, (0, {}))
+    return _KMH * next((kmh for kmh in others if country in others[kmh].split()), usual_kmh)

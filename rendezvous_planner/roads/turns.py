@@ -11,6 +11,7 @@ from scipy.sparse import csr_matrix
 
 from rendezvous_planner.errors import InputError
 from rendezvous_planner.formats.limits import MAX_ROADS_AT_A_NODE
+from rendezvous_planner.roads.banned_runs import without_banned_runs
 from rendezvous_planner.roads.network import Indices, Network
 from rendezvous_planner.world.vectors import Array
 
@@ -26,20 +27,20 @@ def segment_costs_s(network: Network) -> Array:
     return driving_s + _SIGNAL_S * np.isin(network.head, network.signals) + _LEAST_S
 
 
-def turn_graph(network: Network, source: Path) -> csr_matrix:
-    """An edge costs the turn, and half of each segment."""
+def turn_graph(network: Network, source: Path) -> tuple[Network, csr_matrix]:
+    """Some segments may be added. An edge costs the turn, and half of each segment."""
     before, after = _successions(network, source)
     is_u_turn = network.head[after] == network.tail[before]
     is_blocked = np.isin(network.head[before], network.barriers)
     allowed = ~(is_u_turn | is_blocked | _is_forbidden(network, before, after))
-    before, after = before[allowed], after[allowed]
+    network, before, after = without_banned_runs(network, before[allowed], after[allowed])
 
     north, east = (network.lat_lon_deg[network.head] - network.lat_lon_deg[network.tail]).T
     heading = np.arctan2(east * np.cos(np.radians(network.lat_lon_deg[network.tail, 0])), north)
     turn_s = _RIGHT_ANGLE_S * (1 - np.cos(heading[after] - heading[before]))
     cost_s = segment_costs_s(network)
     edges_s = turn_s + (cost_s[before] + cost_s[after]) / 2
-    return csr_matrix((edges_s, (before, after)), shape=(len(cost_s), len(cost_s)))
+    return network, csr_matrix((edges_s, (before, after)), shape=(len(cost_s), len(cost_s)))
 
 
 def _successions(network: Network, source: Path) -> tuple[Indices, Indices]:
@@ -58,10 +59,11 @@ def _successions(network: Network, source: Path) -> tuple[Indices, Indices]:
 def _is_forbidden(network: Network, before: Indices, after: Indices) -> NDArray[np.bool_]:
     rules: dict[tuple[int, int, bool], set[int]] = defaultdict(set)
     for rule in network.turn_rules:
-        rules[rule.from_road, rule.node, rule.only].add(rule.to_road)
+        if rule.via_node is not None:
+            rules[rule.from_road, rule.via_node, rule.only].add(rule.to_road)
     forbidden = np.zeros(len(before), dtype=bool)
     nodes = network.head[before]
-    for turn in np.flatnonzero(np.isin(nodes, [rule.node for rule in network.turn_rules])):
+    for turn in np.flatnonzero(np.isin(nodes, [node for _, node, _ in rules])):
         road, onto = int(network.road[before[turn]]), int(network.road[after[turn]])
         only, never = (rules[road, int(nodes[turn]), kind] for kind in (True, False))
         # A ban from a road onto itself is on U-turns, and not on driving straight on.

@@ -1,84 +1,94 @@
-"""Routes from a GeoJSON file: one for each LineString."""
+"""The lines in a GeoJSON file, or in a router's reply."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from rendezvous_planner.errors import InputError
-from rendezvous_planner.formats.mission.validation import dotted, first_complaint
-from rendezvous_planner.formats.text import read_text
-from rendezvous_planner.world.settings.mission import MAX_ROUTES, RouteSettings
+from rendezvous_planner.formats.limits import MAX_POINTS_IN_ALL_ROUTES
+from rendezvous_planner.formats.mission.lines import Line, end_to_end, meets
+from rendezvous_planner.world.settings.mission import MAX_ROUTE_POINTS
 
-MAX_BYTES = 20_000_000
-
-_PROPERTIES = ("name", "weight", "speed_limit_mps", "covered")
-_MARKERS = ("Point", "MultiPoint")  # map editors mark a route's ends with these
+_LINES = ("LineString", "MultiLineString")
+_EPSG = re.compile(r"EPSG\D*(?:[\d.]+:)?(\d+)", re.I)
 
 
-def read_routes(path: Path) -> tuple[RouteSettings, ...]:
-    routes: list[RouteSettings] = []
-    for number, feature in enumerate(_features(_parse(path)), start=1):
-        place = f"feature {number}"
+def geojson_lines(text: str, path: Path) -> list[Line]:
+    """Points, areas and features with no geometry are passed over."""
+    document = _parse(text, path)
+    lines, kinds = [], set()
+    for number, feature in enumerate(_features(document, path), start=1):
         geometry = feature.get("geometry") if isinstance(feature, dict) else None
+        if isinstance(geometry, str):
+            cause = "is an encoded polyline; ask the router for GeoJSON, as by geometries=geojson"
+            raise InputError(path, cause, f"route {number}")
         if not isinstance(geometry, dict):
-            raise InputError(path, "has no geometry", place)
-        if geometry.get("type") in _MARKERS:
             continue
-        if len(routes) == MAX_ROUTES:
-            raise InputError(path, f"holds more than {MAX_ROUTES} routes")
-        given = feature.get("properties")
-        given = given if isinstance(given, dict) else {}
-        fields = {key: given[key] for key in _PROPERTIES if given.get(key) not in (None, "")}
-        fields.setdefault("name", f"route_{len(routes) + 1}")
-        fields["points"] = list(_points(geometry, path, place))
-        try:
-            routes.append(RouteSettings.model_validate(fields))
-        except ValidationError as error:
-            location, cause = first_complaint(error, RouteSettings)
-            if location[-1] == "lat":
-                cause += "; GeoJSON gives the longitude first, so the two may be swapped"
-            raise InputError(path, cause, f"{place}, {dotted(location)}") from None
-    if not routes:
-        raise InputError(path, "holds no LineString, so there is no route")
-    return tuple(routes)
+        given, parts = feature.get("properties"), geometry.get("geometries")
+        for part in parts if isinstance(parts, list) else [geometry]:
+            kinds.add(kind := str(part.get("type")) if isinstance(part, dict) else "")
+            if kind in _LINES:
+                line = Line(f"feature {number}", given if isinstance(given, dict) else {})
+                line.positions = _positions(part, path, line.place)
+                lines.append(line)
+    if not lines and (others := kinds - {"Point", "MultiPoint", ""}):
+        raise InputError(path, f"is a {min(others)[:40]}, but a route must be one LineString")
+    _refuse_projected(document, lines, path)
+    return lines
 
 
-def _parse(path: Path) -> dict[str, Any]:
-    # GeoJSON is Unicode, and guessing at a code page would garble the routes' names.
-    text = read_text(path, max_bytes=MAX_BYTES, encoding="utf-8")
+def _parse(text: str, path: Path) -> dict[str, Any]:
+    # Counted first, since parsing takes twenty times the text's memory.
+    if text.count("[") + text.count("{") > MAX_POINTS_IN_ALL_ROUTES:
+        limits = f"{MAX_ROUTE_POINTS:,} points in a route, or {MAX_POINTS_IN_ALL_ROUTES:,} in all"
+        raise InputError(path, f"has more than the limit of {limits}")
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(path, f"not valid JSON: {error.msg}", place) from None
+        cause = f"not valid JSON: {error.msg}; routes are read from GeoJSON, GPX and KML"
+        raise InputError(path, cause, place) from None
     except (RecursionError, ValueError):
         raise InputError(path, "nested too deeply, or holds an absurdly long number") from None
-    if not isinstance(document, dict) or "type" not in document:
-        raise InputError(path, "not GeoJSON: it should be an object with a 'type'")
-    return document
+    return document if isinstance(document, dict) else {}
 
 
-def _features(document: dict[str, Any]) -> list[Any]:
+def _features(document: dict[str, Any], path: Path) -> list[Any]:
+    if isinstance(document.get("routes"), list) and "type" not in document:
+        # As OSRM and Mapbox reply. The `weight` beside each geometry is a cost.
+        routes = [each for each in document["routes"] if isinstance(each, dict)]
+        if found := [{"geometry": each["geometry"]} for each in routes if "geometry" in each]:
+            return found
+    if "type" not in document:
+        cause = "not GeoJSON: it should be an object with a 'type'. From a router, ask for GeoJSON"
+        raise InputError(path, f"{cause} or GPX, or save each route's LineString")
     if document["type"] == "FeatureCollection":
         features = document.get("features")
         return features if isinstance(features, list) else []
     return [document if document["type"] == "Feature" else {"geometry": document}]
 
 
-def _points(geometry: dict[str, Any], path: Path, place: str) -> Iterator[dict[str, Any]]:
-    kind, coordinates = geometry.get("type"), geometry.get("coordinates")
-    if not isinstance(coordinates, list):
+def _positions(geometry: dict[str, Any], path: Path, place: str) -> list[Any]:
+    coordinates = geometry.get("coordinates")
+    parts = [coordinates] if geometry["type"] == "LineString" else coordinates
+    if not isinstance(parts, list) or not all(isinstance(part, list) for part in parts):
         raise InputError(path, "has no list of coordinates", place)
-    if kind == "MultiLineString" and len(coordinates) == 1 and isinstance(coordinates[0], list):
-        coordinates = coordinates[0]  # how GIS programs save a single line
-    elif kind != "LineString":
-        raise InputError(path, f"is a {kind}, but a route must be one LineString", place)
-    for number, position in enumerate(coordinates, start=1):
-        if not isinstance(position, list) or len(position) < 2:
-            raise InputError(path, "should be [longitude, latitude]", f"{place}, point {number}")
-        yield {"lon": position[0], "lat": position[1]}
+    for number, pair in enumerate(pairwise(parts), start=2):
+        if not meets(*pair):
+            cause = f"part {number} of the MultiLineString does not start where the last ends"
+            raise InputError(path, f"{cause}; join them, or make each a feature", place)
+    return end_to_end(parts)
+
+
+def _refuse_projected(document: dict[str, Any], lines: list[Line], path: Path) -> None:
+    """GeoJSON is in degrees, but GIS programs save a layer in whatever system it has."""
+    first = next((line.positions[0] for line in lines if line.positions), None)
+    sizes = [abs(x) for x in first[:2] if isinstance(x, int | float)] if type(first) is list else []
+    code = _EPSG.search(str(document.get("crs"))[:500])
+    if max(sizes, default=0) > 360:
+        system = f"EPSG:{code[1]}" if code else "metres, or some other unit than degrees"
+        raise InputError(path, f"is in {system}; export it in WGS 84 (EPSG:4326)")

@@ -12,8 +12,8 @@ from pydantic import ValidationError
 
 from rendezvous_planner.errors import InputError
 from rendezvous_planner.formats.drives import load_history
-from rendezvous_planner.formats.mission.geojson import read_routes
 from rendezvous_planner.formats.mission.layout import Layout, MisplacedError
+from rendezvous_planner.formats.mission.route_file import read_routes
 from rendezvous_planner.formats.mission.validation import dotted, first_complaint
 from rendezvous_planner.formats.mission.yaml_document import Location, YamlDocument, parse_yaml
 from rendezvous_planner.formats.text import read_text
@@ -52,13 +52,13 @@ def build_mission(path: Path, document: YamlDocument, overrides: Mapping[str, An
         raise file.error(error.location, error.cause) from None
     _check_simulation(file, settings, routes)
     history = settings.history
-    folder = file.beside("history", history) if isinstance(history, str) else None
+    source = file.beside("history", history) if isinstance(history, str) else None
     return Mission(
         name=path.stem,
         settings=settings,
         frame=layout.frame,
         routes=routes,
-        earlier_drives=load_history(folder, settings, layout.frame, routes) if folder else (),
+        earlier_drives=load_history(source, settings, layout.frame, routes) if source else (),
         start_m=start_m,
         landing_site_m=landing_site_m,
         abort_sites_m=abort_sites_m,
