@@ -53,7 +53,7 @@ class Autopilot:
         self.local_origin_m = self.position_m + vector(-31.0, 17.0)
         self.position_error_m, self.height_error_m = vector(), 0.0
         self.setpoint_times_s = []
-        self._setpoint_mps, self.feed_forward_mps2 = np.zeros(3), vector()
+        self.setpoint_mps, self.feed_forward_mps2 = np.zeros(3), vector()
         self.roll_rad = self.pitch_rad = self.roll_rate_radps = 0.0  # right wing down, nose up
         self.wind_mps = None  # PX4 estimates none by default
         self._grounded_s = 0.0
@@ -89,7 +89,7 @@ class Autopilot:
     def take_setpoint(self, east_mps, north_mps, up_mps, accel_mps2=(0.0, 0.0)):
         self.feed_forward_mps2 = vector(*accel_mps2)
         self.setpoint_times_s.append(self.time_s)
-        self._setpoint_mps = np.array((east_mps, north_mps, up_mps))
+        self.setpoint_mps = np.array((east_mps, north_mps, up_mps))
 
     def select(self, mode):
         if mode in self.ignored_modes or (mode is Mode.OFFBOARD and not self._has_stream):
@@ -135,8 +135,8 @@ class Autopilot:
     def _wanted(self):
         mode = self.mode
         if mode is Mode.OFFBOARD:
-            wanted_mps = self._setpoint_mps[:2] + _RESPONSE_S * self.feed_forward_mps2
-            return wanted_mps, self._setpoint_mps[2] - _DRIFT_MPS
+            wanted_mps = self.setpoint_mps[:2] + _RESPONSE_S * self.feed_forward_mps2
+            return wanted_mps, self.setpoint_mps[2] - _DRIFT_MPS
         if mode is Mode.RETURN and length(self.home_m - self.position_m) > 1.0:
             return limited(0.4 * (self.home_m - self.position_m), 8.0), 0.0
         if mode in (Mode.RETURN, Mode.LAND):

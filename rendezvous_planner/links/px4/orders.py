@@ -12,7 +12,7 @@ import numpy as np
 from rendezvous_planner.autonomy.states import Phase
 from rendezvous_planner.links.px4.link import Setpoint
 from rendezvous_planner.world.settings.mission import MissionSettings
-from rendezvous_planner.world.vectors import Array, limited
+from rendezvous_planner.world.vectors import Array, limited, vector
 
 _BEFORE_TAKEOFF = (Phase.IDLE, Phase.WAITING)
 _STEERED = (Phase.OUTBOUND, Phase.APPROACH, Phase.HANDOVER, Phase.RETURN, Phase.LANDING)
@@ -27,7 +27,7 @@ class Orders:
         self._settings = settings
         self._status_s = self._command_s = self._accel_s = -math.inf
         self._phase, self._release = Phase.IDLE, False
-        self._command, self._accel_mps2 = Setpoint(), [0.0, 0.0]
+        self._velocity_mps, self._up_mps, self._accel_mps2 = vector(), 0.0, vector()
         self._saw_the_start = False
 
     def take_status(self, time_s: float, phase: Phase, release: bool = False) -> None:
@@ -37,14 +37,14 @@ class Orders:
 
     def take_command(self, time_s: float, velocity_mps: Array, up_mps: float = 0.0) -> None:
         if np.isfinite(velocity_mps).all() and math.isfinite(up_mps):
-            east_mps, north_mps = limited(velocity_mps, self._settings.uas.max_speed_mps).tolist()
-            up_mps = min(max(up_mps, -_MAX_SINK_MPS), _MAX_CLIMB_MPS)
-            self._command_s, self._command = time_s, Setpoint(east_mps, north_mps, up_mps)
+            self._command_s = time_s
+            self._velocity_mps = limited(velocity_mps, self._settings.uas.max_speed_mps)
+            self._up_mps = min(max(up_mps, -_MAX_SINK_MPS), _MAX_CLIMB_MPS)
 
     def take_accel(self, time_s: float, accel_mps2: Array) -> None:
         if np.isfinite(accel_mps2).all():
             self._accel_s = time_s
-            self._accel_mps2 = limited(accel_mps2, self._settings.uas.max_accel_mps2).tolist()
+            self._accel_mps2 = limited(accel_mps2, self._settings.uas.max_accel_mps2)
 
     def phase(self, now_s: float) -> Phase | None:
         """None once the status has expired."""
@@ -78,8 +78,11 @@ class Orders:
         if not self._steers(now_s):
             return Setpoint()
         paired = abs(self._accel_s - self._command_s) <= _PAIRED_S
-        east_mps2, north_mps2 = self._accel_mps2 if paired else (0.0, 0.0)
-        return self._command._replace(east_mps2=east_mps2, north_mps2=north_mps2)
+        uas, accel_mps2 = self._settings.uas, self._accel_mps2 if paired else vector()
+        # cmd_vel works alone, so it already leads by this much. PX4 would accelerate twice over.
+        lead_mps = uas.response_s * accel_mps2
+        east_mps, north_mps = limited(self._velocity_mps - lead_mps, uas.max_speed_mps).tolist()
+        return Setpoint(east_mps, north_mps, self._up_mps, *accel_mps2.tolist())
 
     def steer_height(self, now_s: float) -> bool:
         """Only the descent to a marker is the planner's to fly."""

@@ -18,6 +18,21 @@ def test_the_acceleration_reaches_px4_cut_to_the_missions_limit():
 
 
 @pytest.mark.parametrize(
+    ("command_mps", "accel_mps2", "sent_mps"),
+    [
+        ((6, 0), None, (6, 0)),
+        ((6, 0), (2, -1), (5, 0.5)),
+        ((6, 0), (40, 0), (4, 0)),  # by the acceleration as it is sent
+        ((9, 0), (-4, 0), (9.5, 0)),  # and never above the mission's speed
+    ],
+)
+def test_beside_an_acceleration_the_velocity_loses_its_lead(command_mps, accel_mps2, sent_mps):
+    bench = Bench({"uas.response_s": 0.5}).cruise()
+    bench.command_mps, bench.accel_mps2 = command_mps, accel_mps2
+    assert bench.run(0.1).craft.setpoint_mps[:2] == pytest.approx(sent_mps)
+
+
+@pytest.mark.parametrize(
     ("name", "value"), [("command_mps", None), ("accel_mps2", None), ("accel_mps2", (math.nan, 0))]
 )
 def test_an_acceleration_counts_only_beside_its_command(name, value):
