@@ -1,0 +1,1 @@
+"""The web server behind the car's link and the console, and whom it lets in."""
