@@ -19,6 +19,7 @@ from rendezvous_planner.formats.mission.loading import MAX_BYTES, build_mission,
 from rendezvous_planner.formats.mission.validation import dotted
 from rendezvous_planner.formats.mission.yaml_document import YamlDocument
 from rendezvous_planner.formats.text import read_text
+from rendezvous_planner.formats.tokens import given_tokens, without_tokens
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.track import Track
 
@@ -60,14 +61,16 @@ class Briefing:
                 "points": route.points_m.tolist(),
                 "weight": route.weight,
                 "speed_limit_mps": route.speed_limits_mps.tolist(),
+                "covered": route.covered.tolist(),
             }
             for route in mission.routes
         ]
+        text = read_text(find_mission(source), max_bytes=MAX_BYTES)
         return cls(
             FORMAT,
             __version__,
             mission.name,
-            read_text(find_mission(source), max_bytes=MAX_BYTES),
+            without_tokens(text, given_tokens()),  # a comment may hold the phone's link
             dict(overrides),
             drive,
             seed,
