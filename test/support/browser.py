@@ -6,6 +6,10 @@ import shutil
 
 import pytest
 from selenium import webdriver
+from selenium.webdriver.support.wait import WebDriverWait
+
+# Leads to loopback, but a browser does not know that, and so treats it as any host in the field.
+FIELD_HOST = "aircraft.test"
 
 _FLAGS = (
     "--headless",
@@ -16,7 +20,7 @@ _FLAGS = (
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
-    "--host-resolver-rules=MAP * ~NOTFOUND",
+    f"--host-resolver-rules=MAP {FIELD_HOST} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 )
 
 
@@ -32,6 +36,7 @@ def start_browser(profile):
         options.add_argument(flag)
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         options.add_argument("--no-sandbox")  # it will not start as root otherwise
+    options.accept_insecure_certs = True  # as a driver who has accepted our own certificate
     options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
     return webdriver.Chrome(options, webdriver.ChromeService(chromedriver))
 
@@ -46,8 +51,23 @@ def complaints(browser):
     return [entry["message"] for entry in browser.get_log("browser")]
 
 
-def requests(browser):
+def requests(browser, of_pages="file:"):
     """The addresses that pages have asked for since the last call."""
     events = (json.loads(entry["message"])["message"] for entry in browser.get_log("performance"))
     sent = (each["params"] for each in events if each["method"] == "Network.requestWillBeSent")
-    return [each["request"]["url"] for each in sent if each["documentURL"].startswith("file:")]
+    return [each["request"]["url"] for each in sent if each["documentURL"].startswith(of_pages)]
+
+
+def wait_for(browser, selector, words=""):
+    """The text of the first such element that is shown and holds the words, once there is one."""
+    script = """return [...document.querySelectorAll(arguments[0])]
+        .filter((each) => each.checkVisibility() && each.textContent.includes(arguments[1]))
+        .map((each) => each.textContent)"""
+    patience = WebDriverWait(browser, 120, poll_frequency=0.05)
+    found = patience.until(lambda _: browser.execute_script(script, selector, words), selector)
+    return found[0]
+
+
+def press(browser, name):
+    wait_for(browser, f"#{name}:enabled")
+    browser.find_element("id", name).click()

@@ -1,4 +1,4 @@
-"""What stands still on the map: routes, sites, the fence and the wind."""
+"""What stands still on the map: streets, routes, sites, the fence and the wind."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rendezvous_planner.ui.report.packing import packed, spread
+from rendezvous_planner.ui.report.streets import streets
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.route import Route
 from rendezvous_planner.world.vectors import lengths
@@ -18,6 +19,7 @@ _FEWEST_POINTS = 16  # that a route is thinned to
 def scenery(mission: Mission) -> dict[str, Any]:
     most = max(_MOST_POINTS // len(mission.routes), _FEWEST_POINTS)
     return {
+        "streets": streets(mission),
         "routes": [_outline(route, most) for route in mission.routes],
         "start_m": packed(mission.start_m),
         "landing_site_m": packed(mission.landing_site_m),

@@ -1,4 +1,5 @@
 // The map, with north up: the scenery is drawn once, and the rest anew for each moment.
+// MapView also serves the live console, so only FlightMap may use the embedded flight.
 
 const MAP_PADDING = 56;
 const LEAST_SPAN_M = 100;
@@ -18,30 +19,17 @@ const LOOKS = {
   fence: ["line thin dashed red", "stroke"],
 };
 
-class FlightMap {
-  constructor(isWhole) {
-    this.figure = document.getElementById("map");
-    this.svg = this.figure.querySelector("svg");
-    this.svg.replaceChildren();
-    this.fillLegend();
-    this.fit(isWhole ? everything() : scene());
-    [this.ground, this.moving, this.furniture] = [1, 2, 3].map(() => draw(this.svg, "g"));
-    this.drawScenery();
+class MapView {
+  /** Draws the streets, the fence and the scale, so that all of `points_m` are in view. */
+  constructor(svg, scenery, points_m) {
+    Object.assign(this, { svg, scenery });
+    svg.replaceChildren();
+    this.fit(points_m);
+    [this.ground, this.moving, this.furniture] = [1, 2, 3].map(() => draw(svg, "g"));
+    this.drawStreets();
+    const { fence_m } = scenery;
+    if (fence_m.length) this.path(this.ground, [...fence_m, fence_m[0]], LOOKS.fence[0], "fence");
     this.drawScaleBar();
-    this.drawWind();
-  }
-
-  fillLegend() {
-    this.figure.querySelector(".legend").replaceChildren();
-    for (const [name, look] of Object.entries(LOOKS)) {
-      if (name !== "fence" || scenery.fence_m.length) addToLegend(this.figure, name, ...look);
-    }
-    this.horizon = addToLegend(this.figure, "90% forecast of the car in", "line swath muted");
-    this.chances = namedRoutes.map((route) =>
-      addToLegend(this.figure, route.name, `line ${route.colour}`),
-    );
-    if (otherRoutes.length) addToLegend(this.figure, `${otherRoutes.length} more`, "line faint");
-    for (const reading of [this.horizon, ...this.chances]) reading.textContent = "–";
   }
 
   fit(points_m) {
@@ -74,16 +62,18 @@ class FlightMap {
     draw(draw(this.moving, "path", attributes), "title", {}, name);
   }
 
-  drawScenery() {
-    const { fence_m } = scenery;
-    if (fence_m.length) this.path(this.ground, [...fence_m, fence_m[0]], LOOKS.fence[0], "fence");
-    this.roads = new Map(
-      routes.map((route) => [
-        route,
-        this.path(this.ground, route.points_m, `line ${route.colour}`, route.name),
-      ]),
-    );
-    this.path(this.ground, trace.uas_m, LOOKS["its whole flight"][0]).style.opacity = 0.55;
+  drawStreets() {
+    const { main, side } = this.scenery.streets;
+    if (!main.length && !side.length) return;
+    for (const [lines_m, width_m] of [[side, 5], [main, 12]]) {
+      const points_m = lines_m.flatMap((line_m) => [...line_m, null]);
+      const strokeWidth = clamp(width_m * this.scale, width_m / 5, width_m * 2);
+      const path = this.path(this.ground, points_m, "line faint");
+      path.dataset.name = "streets";
+      Object.assign(path.style, { strokeWidth, opacity: 0.38 });
+    }
+    const corner = { x: this.width - 48, y: this.height - 14, "text-anchor": "end" };
+    draw(this.furniture, "text", { ...corner, class: "label muted" }, "© OpenStreetMap contributors");
   }
 
   drawScaleBar() {
@@ -97,14 +87,56 @@ class FlightMap {
     draw(this.furniture, "text", corner, "N ↑");
   }
 
-  drawWind() {
-    const speed_mps = Math.hypot(...scenery.wind_mps);
+  drawWind(layer, wind_mps) {
+    const speed_mps = Math.hypot(...wind_mps);
     const x = this.width - (speed_mps ? 42 : 12);
     const text = speed_mps ? figure(speed_mps, 1, " m/s of wind") : "no wind";
-    draw(this.furniture, "text", { x, y: 28, "text-anchor": "end", class: "label muted" }, text);
+    draw(layer, "text", { x, y: 28, "text-anchor": "end", class: "label muted" }, text);
     if (!speed_mps) return;
-    const transform = `translate(${x + 20},24) rotate(${bearing([0, 0], scenery.wind_mps)})`;
-    draw(this.furniture, "path", { d: "M0,11V-11m-5,6l5,-6l5,6", class: "line muted", transform });
+    const transform = `translate(${x + 20},24) rotate(${bearing([0, 0], wind_mps)})`;
+    draw(layer, "path", { d: "M0,11V-11m-5,6l5,-6l5,6", class: "line muted", transform });
+  }
+
+  showSites() {
+    const { landing_site_m, abort_sites_m, start_m } = this.scenery;
+    this.symbol("landing site", landing_site_m);
+    for (const site_m of abort_sites_m) this.symbol("abort site", site_m);
+    this.symbol("start", start_m);
+  }
+
+  showBand(route, progress_m) {
+    const [low_m, median_m, high_m] = progress_m;
+    const at = (each_m) => pointAlong(route, each_m);
+    const isInside = (_, i) => low_m < route.progress_m[i] && route.progress_m[i] < high_m;
+    const stretch_m = [at(low_m), ...route.points_m.filter(isInside), at(high_m)];
+    this.path(this.moving, stretch_m, `line swath ${route.colour}`, "forecast");
+    this.symbol("median forecast", at(median_m), [`hollow ${route.colour}`, "dot"]);
+  }
+
+  showPlan({ rendezvous_m, abort_m, target_m }) {
+    const branches = { "abort branch": abort_m, "rendezvous branch": rendezvous_m };
+    for (const [name, points_m] of Object.entries(branches)) {
+      if (points_m.length) this.path(this.moving, points_m, LOOKS[name][0], name);
+    }
+    this.symbol("planned rendezvous", target_m);
+    this.symbol("point of no return", rendezvous_m[1] ?? abort_m[1]);
+  }
+}
+
+class FlightMap extends MapView {
+  constructor(isWhole) {
+    const figureElement = document.getElementById("map");
+    const readings = fillLegend(figureElement); // first, as the map takes the height that is left
+    super(figureElement.querySelector("svg"), scenery, isWhole ? everything() : scene());
+    Object.assign(this, readings);
+    this.roads = new Map(
+      routes.map((route) => [
+        route,
+        this.path(this.ground, route.points_m, `line ${route.colour}`, route.name),
+      ]),
+    );
+    this.path(this.ground, trace.uas_m, LOOKS["its whole flight"][0]).style.opacity = 0.55;
+    this.drawWind(this.furniture, scenery.wind_mps);
   }
 
   show(moment) {
@@ -115,9 +147,7 @@ class FlightMap {
     for (const band of belief?.bands ?? []) this.showBand(routes[band.route], band.progress_m);
     this.path(this.moving, [...trace.car_m.slice(0, row + 1), car_m], "line thin ink");
     this.path(this.moving, [...trace.uas_m.slice(0, row + 1), uas_m], "line blue");
-    this.symbol("landing site", scenery.landing_site_m);
-    for (const site_m of scenery.abort_sites_m) this.symbol("abort site", site_m);
-    this.symbol("start", scenery.start_m);
+    this.showSites();
     if (belief) this.showPlan(belief);
     this.symbol("car", car_m);
     this.symbol("aircraft", uas_m, LOOKS.aircraft, headingAt(row));
@@ -136,26 +166,27 @@ class FlightMap {
       this.chances[i].textContent = figure(100 * (route.probability[cycle] ?? NaN), 0, "%");
     });
   }
+}
 
-  showBand(route, progress_m) {
-    const [low_m, , high_m] = progress_m;
-    const [from_m, median_m, to_m] = progress_m.map((each) =>
-      pointAt(route.progress_m, route.points_m, each),
-    );
-    const isInside = (_, i) => low_m < route.progress_m[i] && route.progress_m[i] < high_m;
-    const stretch_m = [from_m, ...route.points_m.filter(isInside), to_m];
-    this.path(this.moving, stretch_m, `line swath ${route.colour}`, "forecast");
-    this.symbol("median forecast", median_m, [`hollow ${route.colour}`, "dot"]);
+/** Gives the elements that hold the forecast's horizon and the routes' chances. */
+function fillLegend(figureElement) {
+  figureElement.querySelector(".legend").replaceChildren();
+  for (const [name, look] of Object.entries(LOOKS)) {
+    if (name !== "fence" || scenery.fence_m.length) addToLegend(figureElement, name, ...look);
   }
+  const horizon = addToLegend(figureElement, "90% forecast of the car in", "line swath muted");
+  const chances = namedRoutes.map((route) =>
+    addToLegend(figureElement, route.name, `line ${route.colour}`),
+  );
+  if (otherRoutes.length) addToLegend(figureElement, `${otherRoutes.length} more`, "line faint");
+  for (const reading of [horizon, ...chances]) reading.textContent = "–";
+  return { horizon, chances };
+}
 
-  showPlan({ rendezvous_m, abort_m, target_m }) {
-    const branches = { "abort branch": abort_m, "rendezvous branch": rendezvous_m };
-    for (const [name, points_m] of Object.entries(branches)) {
-      if (points_m.length) this.path(this.moving, points_m, LOOKS[name][0], name);
-    }
-    this.symbol("planned rendezvous", target_m);
-    this.symbol("point of no return", rendezvous_m[1] ?? abort_m[1]);
-  }
+function pointAlong({ progress_m, points_m }, at_m) {
+  const i = clamp(progress_m.findLastIndex((each_m) => each_m <= at_m), 0, points_m.length - 2);
+  const share = clamp((at_m - progress_m[i]) / (progress_m[i + 1] - progress_m[i]) || 0, 0, 1);
+  return points_m[i].map((value, axis) => value + share * (points_m[i + 1][axis] - value));
 }
 
 const bearing = (from, to) => (Math.atan2(to[0] - from[0], to[1] - from[1]) * 180) / Math.PI;
