@@ -15,7 +15,10 @@ from rendezvous_planner.errors import InputError
 from rendezvous_planner.ros.startup.processes import NodeFailedError
 
 # Each is the function `run` of the module of that name. Modules import what is heavy inside it.
-_COMMANDS = ("simulate", "evaluate", "check", "fly", "replay", "track", "routes", "fit-power")
+_COMMANDS = (
+    *("simulate", "evaluate", "check", "fly", "listen"),
+    *("replay", "track", "routes", "fit-power"),
+)
 
 _FAILED = 1
 _BAD_INPUT = 2

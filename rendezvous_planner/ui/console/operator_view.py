@@ -1,0 +1,119 @@
+"""What the operator's page shows at one moment, already put into words."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.autonomy.values import Cycle, MissionStatus
+from rendezvous_planner.ui.console.checks import checks
+from rendezvous_planner.ui.console.picture import Flight, Picture
+from rendezvous_planner.ui.console.vehicles import vehicles
+from rendezvous_planner.ui.report.packing import packed
+from rendezvous_planner.ui.report.timeline import _belief
+from rendezvous_planner.ui.report.wording import energy, metres, seconds
+from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.vectors import length
+
+_PHASES = {
+    Phase.IDLE: ("Not started", "Nothing arms until you start."),
+    Phase.WAITING: ("Waiting", "Started: it will take off by itself, at the best moment."),
+    Phase.TAKEOFF: ("Taking off", "Climbing to its flying height."),
+    Phase.OUTBOUND: ("Outbound", "Flying for the point of no return, not yet committed."),
+    Phase.APPROACH: ("Approach", "Committed, and closing on the car."),
+    Phase.HANDOVER: ("Handover", "Holding station over the car."),
+    Phase.RETURN: ("Returning", ""),
+    Phase.LANDING: ("Landing", ""),
+    Phase.OVERRIDDEN: ("Overridden", ""),
+    Phase.LANDED: ("Landed", ""),
+}
+
+
+def operator_view(flight: Flight, picture: Picture) -> dict[str, Any]:
+    mission, status = flight.mission, picture.status
+    phase = status.phase if status else None
+    return {
+        "mission": mission.name,
+        "phase": phase.label if phase is not None else "",
+        **_story(status),
+        "is_over": phase is Phase.LANDED,
+        "notes": [],
+        "figures": _figures(mission, picture),
+        "checks": [asdict(check) for check in checks(picture, mission.settings)],
+        "parts": [asdict(part) for part in picture.parts],
+        "orders": [
+            {
+                "name": order.name,
+                "label": order.label,
+                "question": order.question,
+                "is_offered": phase in order.phases,
+            }
+            for order in flight.orders
+        ],
+        "map": {**vehicles(picture), **_beliefs(mission, picture)},
+    }
+
+
+def _story(status: MissionStatus | None) -> dict[str, Any]:
+    if status is None:
+        detail = "What is shown may be old. If the aircraft is flying, watch it and be ready."
+        return {"headline": "No word from the supervisor", "detail": detail, "tone": "stranded"}
+    headline, detail = _PHASES[status.phase]
+    if status.outcome:
+        headline, detail = f"{headline}: {status.outcome.label}", status.reason.explanation
+    is_active = status.phase is not Phase.IDLE and not status.outcome
+    return {
+        "headline": headline,
+        "detail": detail,
+        "tone": "active" if is_active else status.outcome.label,
+    }
+
+
+def _figures(mission: Mission, picture: Picture) -> list[tuple[str, str, str]]:
+    """A label, a value and a remark for each."""
+    settings, status, uas = mission.settings, picture.status, picture.seen.uas
+    target = picture.target
+    risk_j = status.risk.risk_j if status and picture.is_seeking else None
+    return [
+        (
+            "Energy",
+            energy(status.energy.remaining_j if status else None),
+            f"reserve {energy(settings.uas.reserve_j)}",
+        ),
+        ("Margin", energy(status.margin_j if status else None), "if it turned now"),
+        ("Risk", energy(risk_j), f"κ is {energy(settings.risk.kappa_j)}"),
+        (
+            "Meeting in",
+            seconds(target.time_s - picture.seen.time_s if target else None),
+            f"decides in {seconds(status.time_to_pnr_s if status else None)}",
+        ),
+        (
+            "Speed",
+            _speed(length(uas.velocity_mps) if uas else math.nan),
+            f"height {metres(uas.height_m if uas else None)}",
+        ),
+    ]
+
+
+def _speed(value_mps: float) -> str:
+    return f"{value_mps:.1f}\u00a0m/s" if math.isfinite(value_mps) else "–"
+
+
+def _beliefs(mission: Mission, picture: Picture) -> dict[str, Any]:
+    """The plan and the forecast, in the form in which the report's map draws them."""
+    seen, status = picture.seen, picture.status
+    if not (seen.forecast and seen.candidates and seen.plan and status):
+        return {"belief": None, "chances": {}, "wind_mps": packed(mission.settings.wind_mps)}
+    numbers = {route.name: number for number, route in enumerate(mission.routes)}
+    routes = seen.forecast.routes if picture.is_seeking else ()
+    return {
+        "belief": _belief(Cycle(seen.forecast, seen.candidates, seen.plan, status), numbers),
+        "chances": {
+            numbers[each.route]: packed(each.probability, 3)
+            for each in routes
+            if each.route in numbers
+        },
+        "wind_mps": packed(mission.settings.wind_mps),
+    }
