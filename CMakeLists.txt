@@ -21,7 +21,8 @@ if(INSTALL_SOURCES)
 endif()
 
 # The executables of rendezvous_planner/ros/startup/table.py.
-foreach(executable driver_model sampler planner supervisor flight_nodes px4_bridge simulator)
+foreach(executable driver_model sampler planner supervisor flight_nodes px4_bridge simulator
+    car_link console)
   install(PROGRAMS tools/run_node DESTINATION lib/${PROJECT_NAME} RENAME ${executable})
 endforeach()
 

@@ -2,8 +2,9 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from rendezvous_planner.world.settings.address import CONSOLE_URL, Address
 from rendezvous_planner.world.settings.base import Count, Positive, Section
 
 
@@ -22,3 +23,14 @@ class NodeOptions(Section):
     """Simulator: how much faster than real time its /clock may run."""
     auto_start: bool = False
     """Simulator: call `start` until it is accepted, and never again."""
+    console_url: str = CONSOLE_URL
+    """Console: where it listens, as http://HOST:PORT or https://HOST:PORT."""
+
+    # On the whole section, as a field's complaint would quote the value, and so a token in it.
+    @model_validator(mode="after")
+    def _has_a_plain_address(self) -> "NodeOptions":
+        try:
+            Address.parse(self.console_url)
+        except ValueError as error:
+            raise ValueError(f"console_url {error}") from None
+        return self

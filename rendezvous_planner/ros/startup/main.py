@@ -12,7 +12,7 @@ from importlib import import_module
 from typing import Any
 
 from rendezvous_planner.errors import InputError
-from rendezvous_planner.ros.startup.table import EXECUTABLES, NODE_CLASSES, PACKAGE
+from rendezvous_planner.ros.startup.table import ALL_CLASSES, EXECUTABLES, PACKAGE
 
 PARENT_VARIABLE = "RENDEZVOUS_PARENT_PID"  # the process that this one must not outlive
 
@@ -44,7 +44,7 @@ def main(executable: str) -> int:
 
 
 def node_class(name: str) -> Any:
-    module, _, class_name = f"{PACKAGE}.ros.nodes.{NODE_CLASSES[name]}".rpartition(".")
+    module, _, class_name = f"{PACKAGE}.ros.nodes.{ALL_CLASSES[name]}".rpartition(".")
     return getattr(import_module(module), class_name)
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from rendezvous_planner.ros.startup.main import PARENT_VARIABLE
-from rendezvous_planner.ros.startup.table import PACKAGE
+from rendezvous_planner.ros.startup.table import CONSOLE, PACKAGE
 
 NO_ROS_LOG_FILE = "--disable-external-lib-logs"  # or each run leaves files in ~/.ros/log
 
@@ -69,8 +69,13 @@ class NodeProcesses:
     def __exit__(self, *_: object) -> None:
         self.end(*self.processes)
 
-    def start(self, *executables: str, parameters: Mapping[str, Any] | None = None) -> None:
-        """Starts or restarts each, with `parameters` on top of the shared ones."""
+    def start(
+        self,
+        *executables: str,
+        parameters: Mapping[str, Any] | None = None,
+        environment: Mapping[str, str] | None = None,
+    ) -> None:
+        """Starts or restarts each, with `parameters` and `environment` on top of the shared."""
         self.end(*(name for name in executables if name in self.processes))
         arguments = ros_arguments({**self._parameters, **(parameters or {})}, self._namespace)
         if self._log_folder:
@@ -80,7 +85,7 @@ class NodeProcesses:
             with path.open("ab") if path else nullcontext(sys.__stderr__) as log:
                 self.processes[name] = subprocess.Popen(
                     [sys.executable, "-m", f"{PACKAGE}.ros", name, *arguments],
-                    env=self._environment,
+                    env={**self._environment, **(environment or {})},
                     stdin=subprocess.DEVNULL,
                     stdout=log,
                     stderr=log,
@@ -88,9 +93,9 @@ class NodeProcesses:
                 )
 
     def check(self) -> None:
-        """Raises NodeFailedError if a process has ended without being told to."""
+        """Raises NodeFailedError if a process that a flight needs has ended by itself."""
         for name, process in self.processes.items():
-            if process.poll() is not None:
+            if name != CONSOLE and process.poll() is not None:
                 tail = self.log(name).splitlines()[-_LOG_TAIL_LINES:]
                 raise NodeFailedError(
                     "\n".join((f"{name} ended with status {process.returncode}", *tail))

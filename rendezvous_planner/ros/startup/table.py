@@ -13,11 +13,16 @@ NODE_CLASSES = {
     "px4_bridge": "px4_bridge.Px4BridgeNode",
     "simulator": "simulator.SimulatorNode",
 }
+# Those that face the network, which start only with an address and a token.
+OUTSIDE_CLASSES = {"car_link": "car_link.CarLinkNode", "console": "console.ConsoleNode"}
+ALL_CLASSES = NODE_CLASSES | OUTSIDE_CLASSES
 
 FLIGHT_NODES = ("driver_model", "sampler", "planner", "supervisor")
+CAR_LINK = "car_link"
+CONSOLE = "console"  # no flight needs it, so its end is no failure
 
 # The nodes that each executable runs. CMakeLists.txt installs one script for each.
-EXECUTABLES = {**{name: (name,) for name in NODE_CLASSES}, "flight_nodes": FLIGHT_NODES}
+EXECUTABLES = {**{name: (name,) for name in ALL_CLASSES}, "flight_nodes": FLIGHT_NODES}
 
 
 def flight_executables(*, one_process: bool = False) -> tuple[str, ...]:
