@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import sys
 from array import array
 from difflib import get_close_matches
 from functools import lru_cache, reduce
@@ -17,15 +18,21 @@ from rendezvous_planner.errors import InputError
 from rendezvous_planner.formats.mission.loading import load_mission
 from rendezvous_planner.formats.mission.validation import dotted, first_complaint
 from rendezvous_planner.ros.shared.options import NodeOptions
+from rendezvous_planner.ros.shared.parameter_files import blocks_in_arguments, unheard
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.settings.base import Section
 from rendezvous_planner.world.settings.catalogue import declared_settings
 
 _OF_ROS = ("use_sim_time", "start_type_description_service", "qos_overrides")
+_FIXED_QOS = (
+    "is ignored, as the quality of service is fixed: publishers are reliable, and sensors are "
+    "subscribed to best-effort, which matches any publisher"
+)
 
 
 def read_parameters(node: Node) -> tuple[NodeOptions, Mission]:
     """Validates what the node was given, and declares every parameter with the value in force."""
+    _warn_of_ignored(node)
     # rclpy has no public way to see a parameter that was given but never declared.
     given = {
         name: parameter.value
@@ -51,15 +58,26 @@ def _load(source: str, overrides_json: str) -> Mission:
     return load_mission(source, json.loads(overrides_json))
 
 
+def _warn_of_ignored(node: Node) -> None:
+    qos = (name for name in node._parameter_overrides if name.startswith("qos_overrides."))
+    for warning in (
+        *unheard(node.get_fully_qualified_name(), blocks_in_arguments(sys.argv), _is_ours),
+        *(f"parameter {name} {_FIXED_QOS}" for name in qos),
+    ):
+        node.get_logger().warning(warning)
+
+
+def _is_ours(name: str) -> bool:
+    """A whole section, or a part of one setting such as `origin.lat`, is the mission's to judge."""
+    known = [*NodeOptions.model_fields, *(each.name for each in declared_settings())]
+    return any(f"{name}.".startswith(f"{each}.") or each.startswith(f"{name}.") for each in known)
+
+
 def _refuse_unknown(names: list[str]) -> None:
     settings = [each.name for each in declared_settings()]
     known = [*NodeOptions.model_fields, *settings, *_OF_ROS]
     for name in names:
-        # A whole section, or a part of one setting such as `origin.lat`, is the mission's to judge.
-        related = (
-            f"{name}.".startswith(f"{each}.") or each.startswith(f"{name}.") for each in known
-        )
-        if not any(related):
+        if not _is_ours(name):
             elsewhere = [each for each in settings if each.endswith(f".{name}")]
             nearest = elsewhere or get_close_matches(name, known, n=1, cutoff=0.0)
             raise InputError(f"parameter {name}", f"unknown; did you mean '{nearest[0]}'?")
@@ -70,7 +88,7 @@ def _options(values: dict[str, Any]) -> NodeOptions:
         return NodeOptions.model_validate(values)
     except ValidationError as error:
         location, cause = first_complaint(error, NodeOptions)
-        raise InputError(f"parameter {dotted(location)}", cause) from None
+        raise InputError(f"parameter {dotted(location)}".rstrip(), cause) from None
 
 
 def _from_ros(name: str, value: Any) -> Any:
