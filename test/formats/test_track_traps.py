@@ -38,6 +38,7 @@ WHOLE = {
         "%  GPST , latitude(deg),longitude(deg)",
         lambda s: "{},{}.0,{{lat}},{{lon}}".format(*divmod(2411 * 604800 - 30 + s, 604800)),
     ),
+    "under the name of a zone": rows("% JST lat lon Q", "{t:%Y/%m/%d %T}.000 {lat} {lon} 1"),
     "a space in the time": rows("time lat lon", "{t} {lat} {lon}"),
     "several, in a later column": rows("n time lat lon", "{s} {t:%d %b %Y %r} UTC {lat} {lon}"),
     "the time of upload first": rows(
@@ -53,6 +54,25 @@ WHOLE = {
     ),
     "a status that tells of jobs": rows(
         "time,lat,lon,status", lambda s: f"{{t}},{{lat}},{{lon}},{1 + s // 25}"
+    ),
+    **{
+        f"{name} of {rare} and {usual}, with every satellite in view": rows(
+            f"time,lat,lon,{name},sats",
+            lambda s, kinds=(usual, rare): f"{{t}},{{lat}},{{lon}},{kinds[s % 20 == 0]},9",
+        )
+        for name, usual, rare in [("status", "None", "Braking"), ("status", 1, 3), ("mode", 0, 3)]
+    },
+    **{
+        f"a {name} that is no fix's": rows(
+            f"time,lat,lon,{name}", lambda s, low=low: f"{{t}},{{lat}},{{lon}},{low + s // 25}"
+        )
+        for name, low in [("mode", -1), ("gps_mode", 0)]
+    },
+    "an accuracy in millimetres": rows(
+        "time,lat,lon,hAcc", lambda s: f"{{t}},{{lat}},{{lon}},{500 if s in OUTAGE else 14}"
+    ),
+    "the ids of one car's messages": rows(
+        "time,lat,lon,id", lambda s: f"{{t}},{{lat}},{{lon}},{s % 2}"
     ),
     "GGA's qualities": rows(
         "time,lat,lon,fix_type", lambda s: f"{{t}},{{lat}},{{lon}},{'145'[s // 25]}"
@@ -104,6 +124,7 @@ def clock(unset):
 MASTS = (8, 30, 31, 47)
 STRAYED = [(t, lat, lon + 0.001 * (s in MASTS)) for s, (t, lat, lon) in enumerate(north())]
 NO_FIX, NETWORK = "receiver had no fix", "position from the network, not from satellites"
+COARSE = "accuracy far worse than the rest"
 
 # The file, the seconds that must go, and why.
 LOSSY = {
@@ -115,6 +136,9 @@ LOSSY = {
     "no satellites": (*marked("satellites", 9, 0, OUTAGE), NO_FIX),
     "fix_type 1": (*marked("fix_type", 3, 1, OUTAGE, "46.20171,9.3"), NO_FIX),
     "fix_type 1 beside RTK": (*marked("fix_type", 6, 1, OUTAGE, "46.20171,9.3"), NO_FIX),
+    "gpsd's mode": (*marked("gps_mode", 3, 1, OUTAGE), NO_FIX),
+    "a flag": (*marked("gnssFixOK", 1, 0, OUTAGE), NO_FIX),
+    "an enum's name": (*marked("fix_type", "TYPE_3D_FIX", "TYPE_NO_FIX", OUTAGE), NO_FIX),
     "RMC in mode N": ("\n".join(sentences(RMC, OUTAGE)), OUTAGE, NO_FIX),
     "GLL in mode N": ("\n".join(sentences(GLL, OUTAGE)), OUTAGE, NO_FIX),
     "a provider": (*marked("provider", "gps", "network", MASTS, "{lat},9.301"), NETWORK),
@@ -124,12 +148,14 @@ LOSSY = {
         MASTS,
         NETWORK,
     ),
-    "an accuracy": (
-        *marked("horizontalAccuracy", 4, 900, MASTS, "{lat},9.301"),
-        "accuracy far worse than the rest",
-    ),
+    **{
+        name: (*marked(name, 4, 900, MASTS, "{lat},9.301"), COARSE)
+        for name in ("horizontalAccuracy", "HORIZONTALACCURACY", "acc", "hAcc(m)", "eph")
+    },
+    "mostly coarse": (*marked("accuracy", 4, 900, range(10, 60), "46.21,9.31"), COARSE),
     "nothing but the motion": (*marked("n", 1, 1, (8, 10, 47), "{lat},9.302"), "impossible jump"),
     "a clock since boot": (clock("{s}"), range(15), "clock not yet set"),
+    "a clock from 2080": (clock("34717248{s:02}"), range(15), "clock not yet set"),
     "a clock from 2000": (clock("9466848{s:02}"), range(15), "clock not yet set"),
 }
 
@@ -167,6 +193,35 @@ def test_the_column_that_tells_two_cars_apart_is_found_under_any_name(
     with pytest.raises(InputError, match=f'"{name}" has several drives: ana, bo.*vehicle=ana'):
         read(tmp_path, text)
     assert_drives_north(read(tmp_path, text, vehicle="ana"), range(0, 21 * period_s, period_s))
+
+
+@pytest.mark.parametrize(
+    ("period_s", "run", "behind_deg", "beside_deg"),
+    [(1, 1, 0.0003, 0), (150, 1, 0, 0.02), (30, 10, 0, 0.02)],
+    ids=["in convoy", "seldom heard", "in batches"],
+)
+def test_users_that_take_turns_need_no_wide_zigzag(tmp_path, period_s, run, behind_deg, beside_deg):
+    def user(s):
+        return s // period_s // run % 2
+
+    seconds = range(0, 60 * period_s, period_s)
+    drive = [
+        (t, lat - behind_deg * user(s), lon + beside_deg * user(s))
+        for s, (t, lat, lon) in zip(seconds, north(seconds), strict=True)
+    ]
+    text = rows("user,time,lat,lon", lambda s: f"{'ab'[user(s)]},{{t}},{{lat}},{{lon}}", drive)
+    with pytest.raises(InputError, match='"user" has several drives: a, b'):
+        read(tmp_path, text)
+    track = read(tmp_path, text, vehicle="a")
+    assert track.time_s.tolist() == [s for s in seconds if not user(s)]
+    assert set(track.lon_deg) == {9.3}
+
+
+def test_a_drive_that_is_written_newest_first_keeps_the_clock_that_was_set(tmp_path):
+    def row(s):
+        return ("{s}" if s < 40 else "{epoch}") + ",{lat},{lon}"
+
+    assert_drives_north(read(tmp_path, rows("time,lat,lon", row, north()[::-1])), range(40, 61))
 
 
 def test_two_cars_that_nothing_tells_apart_are_never_one_drive_in_silence(tmp_path):
@@ -207,6 +262,18 @@ def test_cells_that_no_name_explains_are_warned_of(tmp_path):
     assert "4 cells under 3 names" in track.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("header", "row", "cause"),
+    [
+        ("time name lat lon", "{epoch} van 7 {lat} {lon}", "the columns are shifted"),
+        ("time,lat,lon", "{s},{t},{lat},{lon}", "if the first column numbers the rows"),
+    ],
+)
+def test_cells_that_shift_the_position_are_refused(tmp_path, header, row, cause):
+    with pytest.raises(InputError, match=f"line 2: has . cells under . names; {cause}"):
+        read(tmp_path, rows(header, row))
+
+
 def test_x_and_y_in_metres_are_not_taken_for_degrees(tmp_path):
     with pytest.raises(InputError, match="no column of degrees"):
         read(tmp_path, rows("time,x,y", "{t},523146.0,51163{s:02}.0"))
@@ -237,6 +304,7 @@ def test_json_is_refused_as_json(tmp_path, text):
         read(tmp_path, text)
 
 
-def test_a_flood_of_empty_tracks_is_refused_before_its_end_is_reached(tmp_path):
+@pytest.mark.parametrize("element", ["<trk/>", "<wpt/>"])
+def test_a_flood_of_empty_elements_is_refused_before_its_end_is_reached(tmp_path, element):
     with pytest.raises(InputError, match="has no track points"):
-        read(tmp_path, "<gpx>" + "<trk/>" * 600_000 + "</not-even-xml>")
+        read(tmp_path, "<gpx>" + element * 600_000 + "</not-even-xml>")

@@ -61,12 +61,19 @@ def _usable(fixes: Fixes, reading: Reading) -> Fixes:
 
 
 def _with_clock_set(fixes: Fixes, reading: Reading) -> Fixes:
-    """Drops what came years before the rest, unless the rest is a few wild stamps."""
+    """Of stamps that lie years apart, keeps the latest that are more than a few wild ones."""
     time_s = np.sort(fixes.time_s)
     for first in np.flatnonzero(np.diff(time_s) > _UNSET_S)[::-1] + 1:
         if len(time_s) - first > min(_STRAY_FIXES, first):
-            return fixes.without(fixes.time_s < time_s[first], "clock not yet set", reading)
+            is_unset = fixes.time_s < time_s[first]
+            # A logger that starts in the year 80 may be read as starting in 2080.
+            is_ahead = not is_unset[0] and is_unset.mean() > 0.5 and _runs_forwards(fixes)
+            return fixes.without(is_unset ^ is_ahead, "clock not yet set", reading)
     return fixes
+
+
+def _runs_forwards(fixes: Fixes) -> bool:
+    return bool(np.median(np.diff(fixes.time_s)) >= 0)
 
 
 def _without_held(fixes: Fixes, reading: Reading) -> Fixes:

@@ -49,7 +49,7 @@ class _Collector(XmlStream):
         self.parser.StartElementHandler = self._start
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        self.enter("track points")
+        self.enter("track points with times")
         if ":" in tag:
             tag = tag.rpartition(":")[2]
         if self._point_depth:
@@ -74,7 +74,6 @@ class _Collector(XmlStream):
         self.groups.append(_Points(kind))
 
     def _add_point(self, kind: str, attributes: dict[str, str]) -> None:
-        self.idle = 0
         self._count += 1
         if self._count > MAX_ROWS:
             raise InputError(self.source, f"has more than the limit of {MAX_ROWS:,} points")
@@ -94,7 +93,7 @@ class _Collector(XmlStream):
             if not self._point_depth:
                 self.groups[-1].name = self.groups[-1].name or text
             elif tag.endswith("time"):
-                self._group.times[-1] = text
+                self._group.times[-1], self.idle = text, 0
             elif tag.endswith("fix") == (text == "none") and self._group.sources[-1] != "none":
                 self._group.sources[-1] = sys.intern(text)
         elif self.depth == self._point_depth:

@@ -15,7 +15,7 @@ _NOISE_M = 50.0  # the most by which a receiver with a view of the sky is out
 _TURN_BACK_MPS2 = 4.0  # kept up through braking, turning round and driving off
 _HARDEST_MPS2 = 10.0
 _FASTEST_MPS = 85.0
-_JITTER_M = 5.0
+JITTER_M = 5.0
 _ZIGZAG_SHARE = 0.3
 
 
@@ -43,7 +43,7 @@ def spikes(fixes: Fixes) -> Mask:
 def doubts(fixes: Fixes) -> list[str]:
     """What is still unlike a drive, where no single fix is to blame."""
     steps_m, steps_s = fixes.steps_m(), np.diff(fixes.time_s)
-    is_wild = steps_m > _JITTER_M + _FASTEST_MPS * steps_s
+    is_wild = steps_m > JITTER_M + _FASTEST_MPS * steps_s
     # How far each fix lies from where a steady speed between its neighbours would put it.
     before_s, after_s = steps_s[:-1], steps_s[1:]
     lurch_m = np.abs(np.diff(steps_m / steps_s)) * before_s * after_s / (before_s + after_s)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
@@ -10,7 +11,8 @@ import numpy as np
 from rendezvous_planner.formats.tables.names import Meaning, vocabulary, words
 from rendezvous_planner.formats.tables.numbers import numbers
 from rendezvous_planner.formats.tables.table import Columns, Header
-from rendezvous_planner.formats.tracks.fixes import Mask
+from rendezvous_planner.formats.tracks.fixes import Fixes, Mask
+from rendezvous_planner.formats.tracks.motion import JITTER_M, detours_m
 from rendezvous_planner.world.vectors import Array
 
 FROM_NETWORK = "position from the network, not from satellites"
@@ -18,16 +20,23 @@ COARSE = "accuracy far worse than the rest"
 
 _OF_A_FIX = vocabulary("gps gnss field location position")
 _STATUS = Meaning(
-    vocabulary("valid validity fix status quality fixtype"), _OF_A_FIX | vocabulary("type mode is")
+    vocabulary("valid validity fix status quality fixtype mode"),
+    _OF_A_FIX | vocabulary("type is has ok"),
 )
 _SATELLITES = Meaning(
     vocabulary("sat sats satellites nsat nsats numsats sv svs"),
     _OF_A_FIX | vocabulary("n num number of used visible count"),
 )
 _SOURCE = Meaning(vocabulary("provider source src"), _OF_A_FIX)
-_ACCURACY = Meaning(vocabulary("accuracy"), _OF_A_FIX | vocabulary("horizontal h m meters metres"))
+_ACCURACY = Meaning(
+    vocabulary(
+        "accuracy horizontalaccuracy acc hacc eph epe ehpe hdop precision error uncertainty"
+        " genauigkeit"
+    ),
+    _OF_A_FIX | vocabulary("horizontal horiz h m meters metres"),
+)
 
-_NO_FIX = {"no fix", "nofix", "no_fix", "no gps", "no_gps", "v", "void", "invalid", "-1"}
+_NO_FIX = re.compile(r"(.*[ _])?no[ _-]?(fix|gps)|v|void|invalid|-1")
 _NO = {"none", "false", "no"}
 _NETWORK = {"network", "nlp", "cell", "cellular", "gsm", "lbs", "wifi", "wi-fi", "wlan"}
 _BLENDED = {"fused", "flp", "passive"}
@@ -39,47 +48,62 @@ class QualityColumns:
     statuses: dict[int, str]  # with their names
     satellites: list[int]
     sources: list[int]
-    accuracies: list[int]
+    accuracies: dict[int, str]
 
     @classmethod
     def of(cls, header: Header) -> QualityColumns:
         names = ["" if name == header.tag else name for name in header.names]
-        others = (meaning.exact(names)[:1] for meaning in (_SATELLITES, _SOURCE, _ACCURACY))
-        return cls({column: names[column] for column in _STATUS.exact(names)[:3]}, *others)
+        statuses, accuracies = (
+            {column: names[column] for column in meaning.exact(names)[:4]}
+            for meaning in (_STATUS, _ACCURACY)
+        )
+        return cls(statuses, _SATELLITES.exact(names)[:1], _SOURCE.exact(names)[:1], accuracies)
 
     def indices(self) -> set[int]:
         return {*self.statuses, *self.satellites, *self.sources, *self.accuracies}
 
     def unfixed(self, columns: Columns, latitude: int) -> Mask:
         found = np.zeros(len(columns.lines), dtype=bool)
-        for column, name in self.statuses.items():
-            kinds = _kinds(columns.cells(column))
-            void = self._void_kinds(set(kinds), set(words(name)))
-            if "1" in kinds and {"type", "mode", "fixtype"} & set(words(name)):
+        counts = numbers(columns.cells(self.satellites[0])) if self.satellites else found
+        if is_counted := np.mean(counts > 3) > 0.25:  # Otherwise the logger does not fill it in.
+            found = counts == 0
+        for column, label in self.statuses.items():
+            kinds, name = _kinds(columns.cells(column)), set(words(label))
+            if name != {"mode"}:  # A gearbox has a mode of -1 too.
+                found |= _among(kinds, set(filter(_NO_FIX.fullmatch, set(kinds))))
+            void = _void_kinds(set(kinds), name)
+            if name in ({"status"}, {"mode"}) and not {"2d", "3d", "fix"} & set(kinds):
+                # It may tell of the engine, the job or an alarm, so the satellites must agree.
+                found |= _among(kinds, void) & (counts <= 3) & is_counted
+                continue
+            if "1" in kinds and {"type", "mode", "fixtype"} & name:
                 # 1 is a fix in GGA, and none in MAVLink, whose position then stands still.
                 places = np.array(columns.cells(latitude), dtype=object)[_among(kinds, {"1"})]
                 void |= {"1"} if 2 * len(set(places)) < len(places) < len(kinds) else set()
             found |= _among(kinds, void)
-        for column in self.satellites:
-            counts = numbers(columns.cells(column))
-            if np.mean(counts > 3) > 0.25:  # Otherwise the logger does not fill it in.
-                found |= counts == 0
         return found
 
-    def coarse(self, columns: Columns) -> list[tuple[str, Mask]]:
-        return [
-            *((FROM_NETWORK, from_network(columns.cells(column))) for column in self.sources),
-            *((COARSE, _far_worse(numbers(columns.cells(column)))) for column in self.accuracies),
-        ]
+    def coarse(self, columns: Columns, path: Fixes) -> list[tuple[str, Mask]]:
+        found = [(FROM_NETWORK, from_network(columns.cells(column))) for column in self.sources]
+        for column, name in self.accuracies.items():
+            is_worse = _far_worse(numbers(columns.cells(column)))
+            # `acc` may be an acceleration, and `hAcc` in millimetres, so the positions must agree.
+            if is_worse.any() and ("accuracy" in name.lower() or _stray(is_worse, path)):
+                found.append((COARSE, is_worse))
+        return found
 
-    def _void_kinds(self, kinds: set[str], name: set[str]) -> set[str]:
-        # A column named just `status` may tell of the engine, the job or an alarm.
-        is_receivers = name != {"status"} or bool(self.satellites or kinds & {"2d", "3d", "fix"})
-        void = _NO_FIX | _NO if is_receivers else set(_NO_FIX)
-        if is_receivers and "3" in kinds and "quality" not in name:
-            return void | {"0", "1"}  # It counts dimensions, as in MAVLink, UBX and gpsd.
-        # In a status, as in ROS, 0 is a fix. A column that is 0 throughout is unused.
-        return void if "status" in name or kinds <= {"0", ""} else void | {"0"}
+
+def _void_kinds(kinds: set[str], name: set[str]) -> set[str]:
+    if "3" in kinds and "quality" not in name:
+        return _NO | {"0", "1"}  # It counts dimensions, as in MAVLink, UBX and gpsd.
+    # In a status, as in ROS, or a mode, 0 may be a fix. A column that is 0 throughout is unused.
+    is_coded = "status" in name or ("mode" in name and "fix" not in name)
+    return set(_NO) if is_coded or kinds <= {"0", ""} else _NO | {"0"}
+
+
+def _stray(marked: Mask, path: Fixes) -> bool:
+    out_m = detours_m(path)[marked[1:-1]]
+    return bool(np.nansum(out_m) > JITTER_M * len(out_m))
 
 
 def from_network(sources: Sequence[str]) -> Mask:
@@ -92,7 +116,7 @@ def from_network(sources: Sequence[str]) -> Mask:
 
 def _far_worse(accuracy_m: Array) -> Mask:
     stated_m = accuracy_m[accuracy_m > 0]
-    good_m = np.percentile(stated_m, 25) if len(stated_m) else np.inf
+    good_m = np.percentile(stated_m, 10) if len(stated_m) else np.inf
     return accuracy_m > max(_COARSE_M, _COARSE_RATIO * good_m)
 
 

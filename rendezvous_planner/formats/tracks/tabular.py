@@ -22,6 +22,7 @@ from rendezvous_planner.formats.tracks.time_columns import (
 from rendezvous_planner.formats.tracks.vehicles import Rows, Vehicles
 from rendezvous_planner.world.vectors import Array
 
+_WHOLE = re.compile(r" *-?\d{1,3}")
 _PAIR = re.compile(r"([-+]?\d{1,3}\.\d+[ °]*[NSEW]?)[ ,;/]+([-+]?\d{1,3}\.\d+[ °]*[NSEW]?)")
 
 
@@ -40,7 +41,7 @@ def read_table(header: Header, blocks: Iterable[str], reading: Reading) -> list[
     unfixed = quality.unfixed(columns, chosen.lat)
     lat, lon = _positions(table, columns, chosen, unfixed, reading)
     faults = [("row cut short", _cut_short(columns, max(needed))), (NO_FIX, unfixed)]
-    faults += quality.coarse(columns)
+    faults += quality.coarse(columns, Fixes(lat, lat, lon))
     is_sound = ~np.any([unwanted for _, unwanted in faults], axis=0)
 
     def longest_drive() -> Rows:
@@ -82,13 +83,16 @@ def _check_widths(table: Table, chosen: TrackColumns, reading: Reading) -> None:
         return
     line, row = wider[0]
     counts = f"has {len(row)} cells under {len(table.header.names)} names"
-    if table.header.separator == "comma" and all("." not in row[chosen.lat] for _, row in wider):
-        cause = "if the commas are also decimal marks, save it with semicolons"
-        raise InputError(table.source, f"{counts}; {cause}", f"line {line}")
-    if [row[0].strip() for _, row in wider[:3]] == ["1", "2", "3"]:
+    if [row[0].strip() for _, row in wider[:3]] in (["0", "1", "2"], ["1", "2", "3"]):
         cause = "if the first column numbers the rows, give it a name"
-        raise InputError(table.source, f"{counts}; {cause}", f"line {line}")
-    reading.warnings.append(f"line {line} {counts}: the extra cells are taken to come last")
+    elif table.header.separator == "comma" and all("." not in row[chosen.lat] for _, row in wider):
+        cause = "if the commas are also decimal marks, save it with semicolons"
+    elif any(all(_WHOLE.fullmatch(row[c]) for _, row in wider) for c in (chosen.lat, chosen.lon)):
+        cause = "the columns are shifted, so give each cell a name, or quote those that are one"
+    else:
+        reading.warnings.append(f"line {line} {counts}: the extra cells are taken to come last")
+        return
+    raise InputError(table.source, f"{counts}; {cause}", f"line {line}")
 
 
 def _positions(

@@ -27,6 +27,7 @@ TIME = Meaning(
         "time timestamp stamp datetime utc epoch unix unixtime t ts tst millis micros sec secs"
         " seconds ms elapsed clock tow itow gpst gpstime utctime timeutc gpsdatetime recorded"
         " created zeit uhrzeit zeitstempel heure temps horodatage hora tiempo ora tijd tid czas"
+        " datetimes fixtime devicetime zeitpunkt tijdstip"
         " times timestamps stamps aika время 时间 時間 時刻 日時 시간"
     )
     | _DATE_WORDS,
@@ -72,14 +73,17 @@ class TimeColumns:
 def join_split_times(table: Table) -> None:
     """A date and a time, or GPS's week and seconds, may be several cells under one name."""
     names = table.header.names
-    for column in sorted(TIME.ranked(names)):
+    # The first column may be named for a zone, such as JST.
+    for column in sorted({0, *TIME.ranked(names)}):
         if not (wider := table.overfull_sample()):
             return
         row = wider[len(wider) // 2][1]
-        weeks = set(table.sample_of(column))
-        if len(weeks) <= 2 and all(map(_WEEK.fullmatch, weeks)):
+        firsts = set(table.sample_of(column))
+        if len(firsts) <= 2 and all(map(_WEEK.fullmatch, firsts)) and column in TIME.ranked(names):
             table.join_cells(slice(column, column + 2), _from_week)
             continue
+        if len(firsts) > 2 and all(map(str.isdigit, firsts)):
+            continue  # These count the rows, and are no part of a date.
         for end in range(column + 1 + min(len(row) - len(names), 6), column + 1, -1):
             text = " ".join(cell.strip() for cell in row[column:end])
             if _ENDS_A_STAMP.fullmatch(text) and looks_like_stamp(text):

@@ -24,6 +24,11 @@ _VEHICLE = Meaning(
     ),
     vocabulary("id name no number nr licence license serial"),
 )
+# Such a column may as well number the legs of one drive, so its values must also take turns.
+_OWNER = Meaning(
+    vocabulary("id uid uuid name user userid username driver track trackid session"),
+    vocabulary("no number nr fid"),
+)
 _IS_MEASURED = re.compile(r"-?\d+[.,]\d*[1-9]\d*")  # A column named Trip may be an odometer.
 _MAX_SUSPECTS = 12
 _APART_M = 10.0
@@ -50,15 +55,19 @@ class Vehicles:
             return
         path = fixes[rows]
         length_m = path.steps_m().sum()
-        if detours_m(path).sum() < 0.1 * length_m:
-            return
+        zigzags = detours_m(path).sum() >= 0.1 * length_m
+        owners = _OWNER.exact(self._header.names)
         lengths_m = {}
-        for column in self._suspects:
+        for column in (each for each in self._suspects if zigzags or each in owners):
             labels = np.unique(_labels(columns, column)[rows], return_inverse=True)[1]
             order = np.argsort(labels, kind="stable")
-            own_m = path[order].steps_m()[np.diff(labels[order]) == 0].sum()
+            is_own = np.diff(labels[order]) == 0
+            own_m = path[order].steps_m()[is_own].sum()
+            # How far one car would get over all these rows, at the pace that each keeps.
+            single_m = own_m * len(rows) / max(1, np.diff(order)[is_own].sum())
+            longest_m = 1.1 * min(own_m, single_m) if column in owners else 1.5 * own_m
             switches = np.count_nonzero(np.diff(labels))
-            if switches >= 2 * labels.max() + 2 and length_m > 1.5 * own_m + _APART_M * switches:
+            if switches >= 2 * labels.max() + 2 and length_m > longest_m + _APART_M * switches:
                 lengths_m[column] = labels.max(), own_m
         if lengths_m:
             self._named.append(min(lengths_m, key=lengths_m.__getitem__))
