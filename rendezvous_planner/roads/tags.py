@@ -46,6 +46,7 @@ _IMPASSABLE = {
     *((key, "yes") for key in ("impassable", "disused", "abandoned", "area")),
     ("service", "emergency_access"),
 }
+_LIMIT_KEYS = ("maxspeed", "maxspeed:type", "zone:maxspeed", "source:maxspeed")
 _SPEED = re.compile(r"\s*(\d{1,3}(?:\.\d+)?)")
 # For each zone: its usual limit in km/h, and the countries where the law sets another.
 _ZONES_KMH: dict[str, tuple[float, dict[float, str]]] = {
@@ -83,8 +84,8 @@ def road(tags: Tags) -> Road | None:
     for direction, is_allowed in zip(("forward", "backward"), _directions(tags), strict=True):
         access = _access(tags, direction)
         if is_allowed and (not access or access & (_OPEN | _ONLY_TO_GET_THERE)):
-            tagged = tags.get(f"maxspeed:{direction}") or tags.get("maxspeed", "")
-            limits.append(_speed_mps(tagged) or default_kmh * _KMH)
+            tagged = (tags[key] for key in (f"maxspeed:{direction}", *_LIMIT_KEYS) if key in tags)
+            limits.append(next(filter(None, map(_speed_mps, tagged)), default_kmh * _KMH))
         else:
             limits.append(None)
     if _access(tags) & _ONLY_TO_GET_THERE or tags.get("service") in ("parking_aisle", "driveway"):

@@ -201,6 +201,16 @@ def test_climbs_are_left_out_however_the_log_shows_them(tmp_path, header, column
     assert not any("climbs" in warning for warning in fit.warnings)
 
 
+def test_rows_five_milliseconds_apart_are_not_taken_for_five_seconds(tmp_path):
+    time_ms = 5 * np.arange(6000)
+    is_climbing = time_ms >= 20_000
+    speeds_mps = np.tile(SPEEDS_MPS, 100)
+    power_w = 400 + 0.5 * speeds_mps**2 + 250 * is_climbing
+    columns = speeds_mps, power_w, time_ms, np.cumsum(0.015 * is_climbing)
+    path = write_csv(tmp_path / "log", "speed,power,time,altitude", *columns)
+    assert curve_of(path) == pytest.approx((400, 0.5))
+
+
 @pytest.mark.parametrize(
     ("header", "columns"),
     [

@@ -71,7 +71,9 @@ def test_a_routers_reply_gives_its_routes_and_not_its_costs(tmp_path):
     assert outline(routes_of(tmp_path, json.dumps(reply))) == [("route_1", 600.2, 1)]
 
 
-@pytest.mark.parametrize("sign", [{"weight_name": "routability"}, {"duration": 60}])
+@pytest.mark.parametrize(
+    "sign", [{"weight_name": "routability"}, {"duration": 60}, {"time": 60_000}]
+)
 def test_a_routers_cost_is_not_taken_for_a_likelihood(tmp_path, caplog, sign):
     text = collection(feature(NORTH, weight=60, **sign), feature(EAST, weight=180, **sign))
     assert [route.weight for route in routes_of(tmp_path, text)] == [1, 1]
@@ -88,8 +90,24 @@ def test_properties_are_read_in_any_case_and_from_kml(tmp_path):
         assert (route.name, route.weight, route.speed_limits_mps.tolist()) == ("north", 9, [8, 8])
 
 
-def test_a_property_that_is_nearly_right_is_pointed_out(tmp_path, caplog):
-    routes_of(tmp_path, collection(feature(NORTH, speed_limi=8, height=3)))
+@pytest.mark.parametrize(
+    ("tags", "is_covered"),
+    [({"covered": "arcade"}, True), ({"tunnel": "yes"}, True), ({"tunnel": "no"}, False)],
+)
+def test_an_exported_way_keeps_its_roof(tmp_path, tags, is_covered):
+    (route,) = routes_of(tmp_path, collection(feature(NORTH, **tags)))
+    assert route.covered.tolist() == [is_covered] * 2
+
+
+def test_a_route_that_is_passed_over_for_another_track_is_pointed_out(tmp_path, caplog):
+    east = gpx_line("rte", EAST).replace("north", "east")
+    assert len(routes_of(tmp_path, f"<gpx>{east}{gpx_line('trk', NORTH)}</gpx>")) == 1
+    assert "<rte> are passed over" in caplog.text
+
+
+@pytest.mark.parametrize("key", ["speed_limi", "maxspeed"])
+def test_a_property_that_is_nearly_right_is_pointed_out(tmp_path, caplog, key):
+    routes_of(tmp_path, collection(feature(NORTH, height=3, **{key: 8})))
     assert ["did you mean 'speed_limit_mps'" in each for each in caplog.messages] == [True]
 
 
@@ -126,6 +144,7 @@ REFUSED = {
     "feature 1: has more than the limit of 100,000 points": collection(
         feature([[0, 99]] * 100_001)
     ),
+    "limit of 100,000 speed_limit_mps": collection(feature(NORTH, speed_limit_mps=[99] * 100_001)),
     "100,000 points in a route, or 500,000 in all": '{"coordinates": [' + "[0,99]," * 500_000,
 }
 

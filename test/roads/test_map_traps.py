@@ -85,8 +85,9 @@ def test_a_deletion_is_seen_where_it_straddles_two_blocks(tmp_path):
         ("GB:zone20", 8.94),
     ],
 )
-def test_a_zone_has_its_countrys_limit(tmp_path, zone, limit_mps):
-    best = routes(tmp_path, town({"maxspeed": zone}), 11, 15)[0]
+@pytest.mark.parametrize("key", ["maxspeed", "maxspeed:type"])
+def test_a_zone_has_its_countrys_limit(tmp_path, key, zone, limit_mps):
+    best = routes(tmp_path, town({key: zone}), 11, 15)[0]
     assert best["properties"]["speed_limit_mps"][1] == limit_mps
 
 

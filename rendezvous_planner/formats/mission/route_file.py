@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from difflib import get_close_matches
+from functools import lru_cache
 from itertools import count, pairwise, permutations
 from pathlib import Path
 from typing import Any
@@ -24,11 +25,12 @@ from rendezvous_planner.world.settings.mission import MAX_ROUTE_POINTS, MAX_ROUT
 _log = logging.getLogger(__name__)
 
 _PROPERTIES = ("name", "weight", "speed_limit_mps", "covered")
+_SYNONYMS = {"probability": "weight", "prior": "weight", "maxspeed": "speed_limit_mps"}
 
 
 def read_routes(path: Path) -> tuple[RouteSettings, ...]:
     notes: list[str] = []
-    lines = _lines(path)
+    lines = _lines(path, notes)
     if not lines:
         raise InputError(path, "holds no LineString, <rte> or <trk>, so there is no route")
     for line in lines:
@@ -49,13 +51,13 @@ def read_routes(path: Path) -> tuple[RouteSettings, ...]:
     return routes
 
 
-def _lines(path: Path) -> list[Line]:
+def _lines(path: Path, notes: list[str]) -> list[Line]:
     check_file(path, max_bytes=MAX_ROUTES_BYTES)
     if first_bytes(path).startswith(b"PK\3\4"):
         raise InputError(path, "is a KMZ or zip archive; unpack it, and name the KML inside")
     text = read_text(path, max_bytes=MAX_ROUTES_BYTES)
     if looks_like_xml(text):
-        return xml_lines(text, path)
+        return xml_lines(text, path, notes)
     # GeoJSON is Unicode, and guessing at a code page would garble the routes' names.
     return geojson_lines(read_text(path, max_bytes=MAX_ROUTES_BYTES, encoding="utf-8"), path)
 
@@ -66,16 +68,32 @@ def _understood(given: dict[str, Any], notes: list[str]) -> dict[str, Any]:
     filled = {
         key.strip().lower(): given[key] for key in sorted(given) if given[key] not in (None, "")
     }
-    weight, duration = filled.get("weight", 0), filled.get("duration", 0)
-    are_numbers = isinstance(duration, int | float) and isinstance(weight, int | float)
-    if weight and ("weight_name" in filled or (are_numbers and 2 * weight >= duration > 2)):
+    if _is_cost(filled):
         notes.append("`weight` is a router's cost, and is not taken for how likely a route is")
         del filled["weight"]
-    unknown = [key for key in filled if key not in (*_PROPERTIES, "height", "weight_name")]
-    for key in _PROPERTIES[1:]:
-        if key not in filled and (near := get_close_matches(key, unknown, n=1, cutoff=0.75)):
-            notes.append(f"the property {near[0]!r} is not read; did you mean {key!r}?")
+    # As a way that was exported from OpenStreetMap has them: `yes`, `arcade` and so on.
+    if roofs := [filled[key] for key in ("covered", "tunnel") if isinstance(filled.get(key), str)]:
+        filled["covered"] = any(each.lower() not in ("no", "false", "0") for each in roofs)
+    for key in filled:
+        if (meant := _meant(key)) and meant not in filled:
+            notes.append(f"the property {key!r} is not read; did you mean {meant!r}?")
     return {key: filled[key] for key in _PROPERTIES if key in filled}
+
+
+def _is_cost(properties: dict[str, Any]) -> bool:
+    """A router's weight is of the size of the route's time: OSRM's in s, GraphHopper's in ms."""
+    weight, duration_s, time_ms = (
+        value if isinstance(value := properties.get(key), int | float) else 0
+        for key in ("weight", "duration", "time")
+    )
+    is_timelike = 2 * weight >= duration_s > 2 or 2000 * weight >= time_ms > 10_000
+    return bool(weight) and ("weight_name" in properties or is_timelike)
+
+
+@lru_cache(maxsize=256)
+def _meant(key: str) -> str | None:
+    near = get_close_matches(key[:40], _PROPERTIES[1:], n=1, cutoff=0.75)
+    return near[0] if near and key not in ("height", "weight_name") else _SYNONYMS.get(key)
 
 
 def _joined(lines: list[Line], notes: list[str]) -> list[Line]:
@@ -100,10 +118,11 @@ def _name_apart(lines: list[Line]) -> None:
 
 
 def _validated(line: Line, path: Path) -> RouteSettings:
-    if len(line.positions) > MAX_ROUTE_POINTS:
-        raise InputError(
-            path, f"has more than the limit of {MAX_ROUTE_POINTS:,} points", line.place
-        )
+    # Counted first, since validation keeps a complaint for each bad entry.
+    for key, values in {"points": line.positions, **line.properties}.items():
+        if isinstance(values, list) and len(values) > MAX_ROUTE_POINTS:
+            cause = f"has more than the limit of {MAX_ROUTE_POINTS:,} {key}"
+            raise InputError(path, cause, line.place)
     for number, position in enumerate(line.positions, start=1):
         if not isinstance(position, list) or len(position) < 2:
             place = f"{line.place}, point {number}"

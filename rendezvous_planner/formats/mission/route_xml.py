@@ -15,12 +15,16 @@ _POINTS = ("trkpt", "rtept", "rpt")  # Garmin gives the road between two <rtept>
 _TUPLE = re.compile(r"[^\s,]+(?:\s*,\s*[^\s,]+)*")
 
 
-def xml_lines(text: str, path: Path) -> list[Line]:
+def xml_lines(text: str, path: Path, notes: list[str]) -> list[Line]:
     collector = _Collector(path)
     if not collector.feed([text]):
         raise InputError(path, "is cut short")
     # A router gives the road as a track, and beside it only the turns as a route.
-    return [line for line in collector.lines if line.place.startswith("trk")] or collector.lines
+    tracks = [line for line in collector.lines if line.place.startswith("trk")]
+    names = {None, *(line.properties.get("name") for line in tracks)}
+    if tracks and any(line.properties.get("name") not in names for line in collector.lines):
+        notes.append("its <rte> are passed over, since it also has a <trk>")
+    return tracks or collector.lines
 
 
 class _Collector(XmlStream):

@@ -16,6 +16,7 @@ from rendezvous_planner.world.vectors import Array
 
 _OVER_S = 2.0
 _STEP_S = (1e-3, 5.0)
+_LONGEST_S = 3 * 3600
 _FASTEST_MPS = 30.0
 
 
@@ -32,7 +33,8 @@ def seconds(cells: list[str], name: str, path: Path, warnings: list[str]) -> Arr
         return running_seconds(values, unit)
     step = _usual_step(values)
     for guess, scale in (("s", 1.0), ("ms", 1e-3), ("us", 1e-6), ("ns", 1e-9)):
-        if step * scale <= _STEP_S[1]:
+        # Rows 5 ms apart, taken for 5 s, would make a flight of days with no climb in it.
+        if step * scale <= np.clip(_LONGEST_S / len(values), 1.0, _STEP_S[1]):
             if guess != "s":
                 warnings.append(f'column "{name}" is taken to be in {guess}, by its steps')
             return values * scale
