@@ -1,4 +1,4 @@
-"""On the aircraft: the four flight nodes and the bridge. Nothing arms until `start` is called."""
+"""On the aircraft: the flight nodes, the bridge and the car's link. Nothing arms until `start`."""
 
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.substitutions import LaunchConfiguration
@@ -19,16 +19,24 @@ def _nodes(context: LaunchContext) -> list:
     values = px4.parameters(context, px4.autopilot_settings(context))
     mavros = LaunchConfiguration("mavros").perform(context)
     if not mavros:
-        return px4.bridged_nodes(context, values)
+        return [*px4.bridged_nodes(context, values), *_outside(context, values)]
     remappings = [(ours, f"{mavros}/{theirs}") for ours, theirs in _MAVROS_TOPICS.items()]
     # No respawn: without the bridge, setpoints that resume would put PX4 back in Offboard.
-    return launching.flight_nodes(context, values, remappings=remappings)
+    flying = launching.flight_nodes(context, values, remappings=remappings)
+    return [*flying, *_outside(context, values, remappings=remappings)]
+
+
+def _outside(context: LaunchContext, values: dict, **extra: object) -> list:
+    return launching.car_link(context, values, **extra) + launching.console(
+        context, values, **extra
+    )
 
 
 def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
             *px4.arguments(),
+            *launching.console_arguments(),
             DeclareLaunchArgument(
                 "mavros",
                 default_value="",

@@ -1,4 +1,4 @@
-"""Beside a running PX4 SITL: the flight nodes, the bridge and, if asked for, a simulated car."""
+"""Beside a running PX4 SITL: the flight nodes, the bridge and a simulated or a real car."""
 
 from launch.actions import OpaqueFunction
 from launch.substitutions import LaunchConfiguration
@@ -11,10 +11,15 @@ from rendezvous_planner.ros.startup import px4_launching as px4
 def _nodes(context: LaunchContext) -> list:
     settings = px4.autopilot_settings(context)
     values = px4.parameters(context, settings)
-    nodes = px4.bridged_nodes(context, values)
-    if settings.simulated_car or LaunchConfiguration("drive").perform(context):
+    nodes = px4.bridged_nodes(context, values) + launching.console(context, values)
+    has_real_car = launching.vehicle_settings(context).source != "topic"
+    if LaunchConfiguration("drive").perform(context) or (
+        settings.simulated_car and not has_real_car
+    ):
         car = {**launching.option_values("drive", "seed", "auto_start"), "simulate": "car"}
         nodes += launching.nodes(context, ["simulator"], {**values, **car})
+    else:
+        nodes += launching.car_link(context, values)
     return nodes
 
 
@@ -25,6 +30,7 @@ def generate_launch_description() -> LaunchDescription:
             launching.option_argument("drive"),
             launching.option_argument("seed"),
             launching.option_argument("auto_start"),
+            *launching.console_arguments(),
             OpaqueFunction(function=_nodes),
         ]
     )

@@ -12,6 +12,7 @@ def _nodes(context: LaunchContext) -> list:
     options = launching.option_values(*_OPTIONS)
     return [
         *launching.flight_nodes(context, {**options, "use_sim_time": True}),
+        *launching.console(context, {**options, "use_sim_time": True}),
         *launching.nodes(context, ["simulator"], options, on_exit=Shutdown()),
     ]
 
@@ -24,6 +25,7 @@ def generate_launch_description() -> LaunchDescription:
             launching.option_argument("seed"),
             launching.option_argument("speedup"),
             launching.option_argument("auto_start", "true"),
+            *launching.console_arguments(),
             *launching.shared_arguments(),
             OpaqueFunction(function=_nodes),
         ]

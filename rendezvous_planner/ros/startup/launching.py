@@ -15,10 +15,16 @@ from launch_ros.substitutions import FindPackageShare
 
 from launch import LaunchContext
 from rendezvous_planner.errors import InputError
+from rendezvous_planner.formats.mission.loading import load_mission
+from rendezvous_planner.formats.tokens import Role, check_tokens, given_tokens
 from rendezvous_planner.ros.shared.options import NodeOptions
-from rendezvous_planner.ros.startup.table import PACKAGE, flight_executables
+from rendezvous_planner.ros.shared.parameter_files import blocks_in_file, values_for
+from rendezvous_planner.ros.startup.table import CAR_LINK, CONSOLE, PACKAGE, flight_executables
+from rendezvous_planner.ui.console.access import console_address
+from rendezvous_planner.world.settings.vehicle import VehicleSettings
 
 _YES_OR_NO = ["true", "false", "True", "False"]
+_RESPAWN = {"respawn": True, "respawn_delay": 1.0}
 
 
 def shared_arguments() -> list[Any]:
@@ -30,6 +36,10 @@ def shared_arguments() -> list[Any]:
         switch("one_process", False, "Run the four flight nodes in one process."),
         switch("rviz", False, "Open RViz on the markers."),
     ]
+
+
+def console_arguments() -> list[Any]:
+    return [switch("console", False, "Serve the live console."), option_argument("console_url")]
 
 
 def switch(name: str, default: bool, description: str) -> Any:
@@ -86,6 +96,38 @@ def flight_nodes(context: LaunchContext, parameters: Mapping[str, Any], **extra:
         condition=IfCondition(LaunchConfiguration("rviz")),
     )
     return [*nodes(context, executables, parameters, **extra), rviz]
+
+
+def console(context: LaunchContext, parameters: Mapping[str, Any], **extra: Any) -> list[Any]:
+    """The console, if it is wanted. Raises InputError without tokens, before any node starts."""
+    if not is_set(context, "console"):
+        return []
+    address = console_address(LaunchConfiguration("console_url").perform(context))
+    check_tokens(given_tokens(), Role, address)
+    parameters = {**parameters, **option_values("console_url")}
+    return nodes(context, [CONSOLE], parameters, **_RESPAWN, **extra)
+
+
+def car_link(context: LaunchContext, parameters: Mapping[str, Any], **extra: Any) -> list[Any]:
+    """The car's link, if `vehicle.source` needs it. Raises InputError without its token."""
+    vehicle = vehicle_settings(context)
+    if vehicle.address is None:
+        return []
+    if vehicle.hears_phones:
+        check_tokens(given_tokens(), [Role.DRIVER], vehicle.address)
+    return nodes(context, [CAR_LINK], parameters, **_RESPAWN, **extra)
+
+
+def vehicle_settings(context: LaunchContext) -> VehicleSettings:
+    """As the nodes will read them: the mission's, and the parameter file's on top."""
+    mission, file, namespace = (
+        LaunchConfiguration(name).perform(context)
+        for name in ("mission", "params_file", "namespace")
+    )
+    node = f"/{namespace.strip('/')}/{CAR_LINK}".replace("//", "/")
+    given = values_for(node, blocks_in_file(_existing(file))) if file else {}
+    overrides = {name: value for name, value in given.items() if name == "vehicle.source"}
+    return load_mission(mission, overrides).settings.vehicle
 
 
 def _existing(file: str) -> str:
