@@ -57,11 +57,12 @@ def _is_close(picture: Picture, phase: Phase) -> bool:
 
 def _figures(picture: Picture) -> list[tuple[str, str, str]]:
     target, car_m = picture.target, car_position_m(picture)
-    if target is None or car_m is None:
+    is_overhead = picture.status and picture.status.phase is Phase.HANDOVER
+    if target is None or car_m is None or is_overhead:
         return []
     minutes, seconds = divmod(round(target.time_s - picture.seen.time_s), 60)
     away_m = round(length(target.position_m - car_m), -1)
     return [
         ("Meets you in", f"{minutes}:{seconds:02d}", "minutes and seconds"),
-        ("From here", f"{away_m:,.0f}\u00a0m", f"on {target.route}"),
+        ("From here", f"{away_m:,.0f}\u00a0m", target.route),
     ]
