@@ -81,7 +81,8 @@ class _Watch:
         self._mission = mission
         self.pipeline = Pipeline(mission, learn_traffic(mission))
         self._supervisor = Supervisor(mission)
-        self._fixes = receive(simulated_drive(mission, 0), mission, np.random.default_rng(0))
+        heard = receive(simulated_drive(mission, 0), mission, np.random.default_rng(0))
+        self._fixes = [each.data for each in heard]
         self._fixes_a_lap = lap_s * mission.settings.simulation.fix_rate_hz
         self._laps = 0
         self._last: Cycle | None = None

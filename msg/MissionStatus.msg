@@ -16,6 +16,7 @@ uint8 OUTCOME_DELIVERED=1  # handed over, landed at a site
 uint8 OUTCOME_ABORTED=2    # turned back before committing, or never left
 uint8 OUTCOME_MISSED=3     # committed, but came back with the parcel
 uint8 OUTCOME_STRANDED=4   # out of energy, or down away from every site
+uint8 OUTCOME_DROPPED=5    # released outside the limits; only a simulator's results show this
 
 uint8 REASON_NONE=0
 uint8 REASON_HANDED_OVER=1
@@ -35,6 +36,28 @@ uint8 REASON_TAKEOFF_FAILED=14
 uint8 REASON_OUT_OF_ENERGY=15
 uint8 REASON_DOWN_OFF_SITE=16
 uint8 REASON_RELEASE_UNCONFIRMED=17
+uint8 REASON_RECEIVER_TOO_POOR=18
+uint8 REASON_OUT_OF_ATTEMPTS=19
+uint8 REASON_OUT_OF_PATIENCE=20
+uint8 REASON_RELEASED_OFF_CAR=21
+uint8 REASON_INPUT_UNFIT=22
+
+uint8 HINDRANCE_NONE=0
+uint8 HINDRANCE_ALOFT_UNSTARTED=1
+uint8 HINDRANCE_NOT_READY=2
+uint8 HINDRANCE_CAR_SILENT=3
+uint8 HINDRANCE_BETTER_MOMENT=4
+uint8 HINDRANCE_RECEIVER_TOO_POOR=5
+uint8 HINDRANCE_CLOSING=6
+uint8 HINDRANCE_HOLDING=7
+uint8 HINDRANCE_FIX_TOO_OLD=8
+uint8 HINDRANCE_CAR_UNSTEADY=9
+uint8 HINDRANCE_CLOCK_IN_DOUBT=10
+uint8 HINDRANCE_POSITION_IN_DOUBT=11
+uint8 HINDRANCE_MARKER_UNSEEN=12
+uint8 HINDRANCE_MARKER_IMPLAUSIBLE=13
+uint8 HINDRANCE_DESCENDING=14
+uint8 HINDRANCE_UNCONFIRMED=15
 
 std_msgs/Header header   # when it was sent
 string driver_id         # the driver that it is about
@@ -51,3 +74,10 @@ RiskAssessment risk      # the latest
 bool committed           # the decision was to go for the car
 float64 decision_time_s  # ROS time of the commit, or of an abort before one; NaN until then
 float64 decision_risk_j  # the risk at that moment
+# Older bags end here.
+uint8 hindrance          # one of HINDRANCE_*: what the take-off or the release is waiting for
+int32 attempts           # at the handover, so far
+float64 release_chance   # of a release now being inside the limits; NaN away from the car
+string advice            # for the operator: what is wrong, and what would cure it; normally empty
+Wind wind                # what is planned in
+float64 floor_j          # what the aircraft never knowingly lands below

@@ -15,3 +15,5 @@ float64 pnr_time_s       # ROS time at which the PNR is reached; NaN when there 
 Branch rendezvous        # here, PNR, rendezvous, landing site
 Branch abort             # here, PNR, abort site
 MissionStatus status     # what it was made under; a restarted supervisor resumes from this
+float64[2] accel_mps2    # east and north: the part of the setpoint that asks for an acceleration
+float64 climb_mps        # upward; only in a mission with a marker

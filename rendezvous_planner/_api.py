@@ -17,12 +17,16 @@ __all__ = ["evaluate", "load_mission", "simulate"]
 
 
 def simulate(
-    mission: Mission, *, drive: str | PathLike[str] | None = None, seed: int = 0
+    mission: Mission,
+    *,
+    drive: str | PathLike[str] | None = None,
+    seed: int = 0,
+    reports: str | PathLike[str] | None = None,
 ) -> dict[str, Any]:
     """Fly once, against a track file or the mission's simulated driver."""
     _check_arguments("simulate", mission, seed=seed)
     track = None if drive is None else load_drive(drive, mission)
-    return fly(Scenario.of(mission, track, seed)).summary()
+    return fly(Scenario.of(mission, track, seed, reports)).summary()
 
 
 def evaluate(
@@ -32,6 +36,7 @@ def evaluate(
     trials: int = 0,
     seed: int = 0,
     references: bool = False,
+    reports: str | PathLike[str] | None = None,
 ) -> dict[str, Any]:
     """Fly against each track in the folder `drives`, or against `trials` simulated drivers.
 
@@ -41,7 +46,7 @@ def evaluate(
     if (drives is None) != (trials > 0):
         raise InputError("evaluate", "give either `drives` or a number of `trials`")
     scenarios = Scenario.many(
-        mission, trials if drives is None else load_drives(drives, mission), seed
+        mission, trials if drives is None else load_drives(drives, mission), seed, reports
     )
     extras = evaluation.Extras(references, sweep_drives=0)
     return evaluation.evaluate(scenarios, extras, evaluation.Workers()).summary()

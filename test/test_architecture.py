@@ -19,7 +19,17 @@ COMPONENTS = ["driver", "sampler", "planner", "supervisor"]
 # All that flight code may import from outside the package: arithmetic, which reaches nothing.
 PURE = {
     *("__future__", "bisect", "cmath", "collections", "dataclasses", "enum", "functools"),
-    *("itertools", "logging", "math", "typing", "casadi", "numpy", "scipy", "sklearn"),
+    *(
+        "itertools",
+        "logging",
+        "math",
+        "statistics",
+        "typing",
+        "casadi",
+        "numpy",
+        "scipy",
+        "sklearn",
+    ),
 }
 REACHING_OUT = {"open", "print", "input", "load", "save", "savez", "loadtxt", "tofile", "fromfile"}
 ROS = {"rclpy", "launch", "launch_ros", "rcl_interfaces", "ament_index_python"}

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from rendezvous_planner.autonomy.driver.model import DriverModel
 from rendezvous_planner.autonomy.driver.traffic import Traffic
-from rendezvous_planner.autonomy.driver.values import Fix
+from rendezvous_planner.autonomy.driver.values import CarEstimate, Fix, Sighting
 from rendezvous_planner.autonomy.planner.chase import PlannedChase
 from rendezvous_planner.autonomy.planner.course import Chase
 from rendezvous_planner.autonomy.planner.planner import Planner
@@ -22,7 +22,9 @@ from rendezvous_planner.autonomy.values import (
     BatteryReading,
     Cycle,
     Observation,
+    Steering,
     UasState,
+    WindReading,
 )
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.seeds import Stream, generator
@@ -40,6 +42,8 @@ class Inputs:
     handover_confirmed: bool = False
     start: bool = True  # the operator wants the mission started
     abort: bool = False
+    sightings: Sequence[Sighting] = ()  # those that are new
+    wind: WindReading | None = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,7 @@ class Autonomy:
         self, mission: Mission, traffic: Traffic, seed: int, tactics: Tactics = PRODUCT
     ) -> None:
         self._driver_model = DriverModel(mission, traffic)
+        self._has_marker = mission.settings.handover.sensor == "marker"
         self._sampler = Sampler(mission, generator(seed, Stream.SAMPLER))
         self._planner = Planner(mission, tactics.chase)
         self._supervisor = Supervisor(mission, tactics.rule)
@@ -67,11 +72,12 @@ class Autonomy:
         """The newest of each output. None until there has been odometry fit to plan on."""
         time_s, last = inputs.time_s, self._last
         plan = last.plan if last else None
-        if last and last.status.outcome:  # on the way home, the car no longer matters
+        # On the way home the car no longer matters, once the aircraft has climbed away from it.
+        is_homing = last is not None and last.plan.steering is Steering.HOME
+        car = None if is_homing else self._locate(inputs)
+        if last and last.status.outcome:
             forecast, candidates = last.forecast, last.candidates
         else:
-            for fix in inputs.fixes:
-                self._driver_model.observe(fix)
             forecast = self._driver_model.forecast(time_s)
             candidates = self._sampler.update(time_s, forecast, inputs.uas, plan)
         seen = Observation(
@@ -83,6 +89,8 @@ class Autonomy:
             candidates,
             plan,
             inputs.handover_confirmed,
+            car,
+            inputs.wind,
         )
         if inputs.abort:
             self._supervisor.abort(seen)
@@ -91,6 +99,16 @@ class Autonomy:
             seen = replace(seen, plan=self._planner.update(time_s, candidates, inputs.uas, status))
             self._supervisor.start(seen)
             status = self._supervisor.update(seen)
-        plan = self._planner.update(time_s, candidates, inputs.uas, status) or plan
-        self._last = Cycle(forecast, candidates, plan, status) if plan else None
+        plan = self._planner.update(time_s, candidates, inputs.uas, status, car) or plan
+        self._last = Cycle(forecast, candidates, plan, status, car) if plan else None
         return self._last
+
+    def _locate(self, inputs: Inputs) -> CarEstimate | None:
+        model = self._driver_model
+        for fix in inputs.fixes:
+            model.observe(fix, inputs.time_s)
+        if self._has_marker:
+            model.follow_aircraft(inputs.uas)
+            for sighting in inputs.sightings:
+                model.see(sighting)
+        return model.estimate(inputs.time_s)

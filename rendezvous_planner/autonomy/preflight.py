@@ -11,9 +11,11 @@ from rendezvous_planner.autonomy.driver.model import DriverModel
 from rendezvous_planner.autonomy.driver.traffic import Traffic
 from rendezvous_planner.autonomy.driver.values import LEVEL_SHARES, LEVELS, Fix, Forecast
 from rendezvous_planner.autonomy.supervisor.risk import RiskModel
+from rendezvous_planner.autonomy.supervisor.wind import once_measured
 from rendezvous_planner.autonomy.values import EnergyState, UasState
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import Array, length, vector
+from rendezvous_planner.world.wind import Wind
 
 _FIRST_FIXES_S = np.linspace(0.0, 1.0, 6)
 _WAITS_S = np.arange(0.0, 600.0, 10.0)
@@ -24,7 +26,7 @@ class SiteReach:
     name: str
     distance_m: float
     margin_j: float  # above the reserve, flying there from the start with the parcel
-    safe_margin_j: float  # above empty, in the worst wind and at the worst power
+    safe_margin_j: float  # above the floor, in the worst wind and at the worst power
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,8 @@ def _site_reach(mission: Mission, name: str, site_m: Array) -> SiteReach:
 
 
 def _route_reach(mission: Mission, traffic: Traffic, index: int) -> RouteReach:
-    route, uas, model = mission.routes[index], mission.settings.uas, RiskModel(mission)
+    route, uas = mission.routes[index], mission.settings.uas
+    model = RiskModel(mission, once_measured(Wind.stated(mission.settings)))
     forecast = _forecast_from_start(mission, traffic, index)
     at_start, energy = UasState(0.0, mission.start_m, vector()), EnergyState(uas.energy_j)
     waits_s = _WAITS_S if uas.launch == "when_best" else _WAITS_S[:1]

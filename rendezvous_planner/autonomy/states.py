@@ -28,7 +28,7 @@ class Phase(_Labelled):
 
 
 TRANSITIONS: dict[Phase, set[Phase]] = {
-    Phase.IDLE: {Phase.WAITING, Phase.OUTBOUND, Phase.LANDED},
+    Phase.IDLE: {Phase.WAITING, Phase.OUTBOUND, Phase.RETURN, Phase.LANDED},
     Phase.WAITING: {Phase.TAKEOFF, Phase.LANDED},
     Phase.TAKEOFF: {Phase.OUTBOUND, Phase.RETURN, Phase.OVERRIDDEN, Phase.LANDED},
     Phase.OUTBOUND: {Phase.APPROACH, Phase.RETURN, Phase.OVERRIDDEN, Phase.LANDED},
@@ -44,6 +44,9 @@ TRANSITIONS: dict[Phase, set[Phase]] = {
 SEEKING = frozenset(
     {Phase.IDLE, Phase.WAITING, Phase.TAKEOFF, Phase.OUTBOUND, Phase.APPROACH, Phase.HANDOVER}
 )
+COMMITTED = (Phase.APPROACH, Phase.HANDOVER)
+
+RELEASE_LASTS_S = 1.0  # unless the supervisor renews it
 
 
 class Outcome(_Labelled):
@@ -52,6 +55,7 @@ class Outcome(_Labelled):
     ABORTED = 2  # turned back before committing, or never left
     MISSED = 3  # committed, but came back with the parcel
     STRANDED = 4  # out of energy, or down away from every site
+    DROPPED = 5  # released outside the handover's limits, which only a simulator's truth can show
 
 
 class Reason(_Labelled):
@@ -73,6 +77,11 @@ class Reason(_Labelled):
     OUT_OF_ENERGY = 15
     DOWN_OFF_SITE = 16
     RELEASE_UNCONFIRMED = 17
+    RECEIVER_TOO_POOR = 18
+    OUT_OF_ATTEMPTS = 19
+    OUT_OF_PATIENCE = 20
+    RELEASED_OFF_CAR = 21
+    INPUT_UNFIT = 22
 
     @property
     def explanation(self) -> str:
@@ -98,4 +107,65 @@ _EXPLANATIONS = {
     Reason.OUT_OF_ENERGY: "The battery ran out in the air.",
     Reason.DOWN_OFF_SITE: "The aircraft came down away from every site.",
     Reason.RELEASE_UNCONFIRMED: "The release was signalled, but never confirmed.",
+    Reason.RECEIVER_TOO_POOR: "The car's receiver was too poor for the handover.",
+    Reason.OUT_OF_ATTEMPTS: "The car or its marker was lost in each of handover.max_attempts.",
+    Reason.OUT_OF_PATIENCE: "No release was sure enough within handover.patience_s.",
+    Reason.RELEASED_OFF_CAR: "The parcel left outside the handover's radius or relative speed.",
+    Reason.INPUT_UNFIT: "Odometry or the battery said of itself that it was not fit to fly on.",
 }
+
+
+class Hindrance(_Labelled):
+    """What the take-off or the release is waiting for."""
+
+    NONE = 0
+    ALOFT_UNSTARTED = 1
+    NOT_READY = 2
+    CAR_SILENT = 3
+    BETTER_MOMENT = 4
+    RECEIVER_TOO_POOR = 5
+    CLOSING = 6
+    HOLDING = 7
+    FIX_TOO_OLD = 8
+    CAR_UNSTEADY = 9
+    CLOCK_IN_DOUBT = 10
+    POSITION_IN_DOUBT = 11
+    MARKER_UNSEEN = 12
+    MARKER_IMPLAUSIBLE = 13
+    DESCENDING = 14
+    UNCONFIRMED = 15
+
+    @property
+    def explanation(self) -> str:
+        return _WAITS[self]
+
+    @property
+    def is_usual(self) -> bool:
+        """Every flight passes through these, so they are no cause for a warning."""
+        return self in _USUAL
+
+
+_WAITS = {
+    Hindrance.NONE: "Nothing is being waited for.",
+    Hindrance.ALOFT_UNSTARTED: "The aircraft is in the air, and no mission has been started.",
+    Hindrance.NOT_READY: "An input is missing or unfit, or the autopilot is not ready.",
+    Hindrance.CAR_SILENT: "The car has not been heard lately.",
+    Hindrance.BETTER_MOMENT: "Waiting for a better moment to leave.",
+    Hindrance.RECEIVER_TOO_POOR: "The car's receiver is too poor for the handover.",
+    Hindrance.CLOSING: "Closing on the car, and matching its speed.",
+    Hindrance.HOLDING: "Holding over the car for handover.hold_s.",
+    Hindrance.FIX_TOO_OLD: "The newest fix is too old to release on.",
+    Hindrance.CAR_UNSTEADY: "Waiting for the car to stop, or to hold its speed.",
+    Hindrance.CLOCK_IN_DOUBT: "The car's clock is in doubt, so the release waits for it to slow.",
+    Hindrance.POSITION_IN_DOUBT: "The car's position is too uncertain for the radius.",
+    Hindrance.MARKER_UNSEEN: "The marker is not in view.",
+    Hindrance.MARKER_IMPLAUSIBLE: "A marker is seen where the car cannot be.",
+    Hindrance.DESCENDING: "Descending to the marker.",
+    Hindrance.UNCONFIRMED: "The release has been signalled, and is not yet confirmed.",
+}
+_USUAL = frozenset(
+    {
+        *(Hindrance.NONE, Hindrance.BETTER_MOMENT, Hindrance.CLOSING),
+        *(Hindrance.HOLDING, Hindrance.DESCENDING, Hindrance.UNCONFIRMED),
+    }
+)

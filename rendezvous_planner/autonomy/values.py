@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
-from rendezvous_planner.autonomy.driver.values import CarState, Forecast
-from rendezvous_planner.autonomy.states import Outcome, Phase, Reason
+from rendezvous_planner.autonomy.driver.values import CarEstimate, CarState, Forecast
+from rendezvous_planner.autonomy.states import Hindrance, Outcome, Phase, Reason
 from rendezvous_planner.world.attitude import LEVEL, Attitude
-from rendezvous_planner.world.vectors import Array, length
+from rendezvous_planner.world.vectors import Array, length, vector
+from rendezvous_planner.world.wind import Wind
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,16 +24,18 @@ class UasState:
     climb_mps: float = 0.0
     attitude: Attitude = LEVEL  # of the body: forward, left and up
     position_std_m: float = 0.0  # on each axis, as the estimator states it; 0 when it does not
+    fault: str = ""  # why, by its own word, it is not to be flown by
 
     def is_fresh(self, time_s: float, timeout_s: float) -> bool:
         finite = math.isfinite(length(self.position_m) + length(self.velocity_mps))
-        return finite and abs(time_s - self.time_s) <= timeout_s
+        return finite and not self.fault and abs(time_s - self.time_s) <= timeout_s
 
 
 @dataclass(frozen=True)
 class BatteryReading:
     time_s: float
     energy_j: float  # NaN when unknown
+    fault: str = ""  # why, by its own word, it is not to be flown on
 
     def is_fresh(self, time_s: float, timeout_s: float) -> bool:
         return math.isfinite(self.energy_j) and abs(time_s - self.time_s) <= timeout_s
@@ -104,6 +107,12 @@ class MissionStatus:
     committed: bool
     decision_time_s: float  # of the commit, or of an abort before one; NaN until then
     decision_risk_j: float
+    hindrance: Hindrance = Hindrance.NONE  # what the take-off or the release is waiting for
+    attempts: int = 0  # at the handover, so far
+    release_chance: float = math.nan  # of a release now being inside the limits
+    advice: str = ""  # for the operator: what is wrong, and what would cure it
+    wind: Wind = Wind()  # noqa: RUF009 (it is frozen)
+    floor_j: float = 0.0  # what the aircraft never knowingly lands below
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,6 +174,8 @@ class Plan:
     rendezvous: Branch  # here, PNR, rendezvous, landing site
     abort: Branch  # here, PNR, abort site
     status: MissionStatus  # what it was made under; a restarted supervisor resumes from this
+    accel_mps2: Array = field(default_factory=vector)  # the part of the setpoint that asks for one
+    climb_mps: float = 0.0  # only in a mission with a marker
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,6 +186,7 @@ class Cycle:
     candidates: Candidates
     plan: Plan
     status: MissionStatus
+    car: CarEstimate | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,6 +201,8 @@ class Observation:
     candidates: Candidates | None
     plan: Plan | None
     handover_confirmed: bool = False
+    car: CarEstimate | None = None
+    wind: WindReading | None = None
 
     @property
     def stage(self) -> Stage:

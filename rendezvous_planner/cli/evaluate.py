@@ -22,6 +22,10 @@ from rendezvous_planner.errors import InputError
 _SWEEP_DRIVES = 24
 
 Drives = Annotated[Path | None, typer.Option(metavar="DIR", help="Fly against each track here.")]
+Reports = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="What each drive's receiver really sent, by stem."),
+]
 Trials = Annotated[
     int | None,
     typer.Option(metavar="N", min=1, max=100_000, help="Fly against this many simulated drivers."),
@@ -47,6 +51,7 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this
 def run(
     source: MissionArgument,
     drives: Drives = None,
+    reports: Reports = None,
     trials: Trials = None,
     seed: SeedOption = 0,
     references: References = True,
@@ -74,7 +79,7 @@ def run(
         raise InputError("evaluate", "give either --drives DIR or --trials N")
     mission = load_mission(source, overrides_from(settings, read))
     scenarios = Scenario.many(
-        mission, load_drives(drives, mission) if drives else trials or 0, seed
+        mission, load_drives(drives, mission) if drives else trials or 0, seed, reports
     )
     extras = Extras(references, _SWEEP_DRIVES * references if sweep is None else sweep)
     with ExitStack() as stack:

@@ -37,6 +37,8 @@ class FlightProgress:
             parts.append(f"battery {status.energy.remaining_j / 1000:6.1f} kJ")
         if status.reason:
             parts.append(status.reason.label)
+        elif status.hindrance:
+            parts.append(f"waits: {status.hindrance.label}")
         elif math.isfinite(status.risk.risk_j):
             parts.append(f"risk {status.risk.risk_j / 1000:+.1f} kJ")
         print("  ".join(parts), file=sys.stderr, flush=True)
@@ -59,6 +61,10 @@ def finish_flight(
     else:
         left_j, reserve_j = record.trace[-1].energy_j, mission.settings.uas.reserve_j
         print(f"Outcome: {record.outcome.label}. {record.reason.explanation}")
+        if release := record.release:
+            print(f"Release: {release.miss_m:.2f} m and {release.speed_mps:.2f} m/s from the car")
+        if record.final_status.advice:
+            print(f"Advice:  {record.final_status.advice}")
         print(f"Energy:  {left_j / 1000:.1f} kJ left; the reserve is {reserve_j / 1000:.1f} kJ")
         print(*notes, sep="\n", end="\n" * bool(notes))
     # After the outcome has been told, which a full disk must not prevent.

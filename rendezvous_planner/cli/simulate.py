@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -17,10 +18,16 @@ from rendezvous_planner.cli.options import (
 )
 from rendezvous_planner.cli.track_options import ReadOption
 
+Reports = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="What the receiver in that drive's car really sent."),
+]
+
 
 def run(
     source: MissionArgument,
     drive: DriveOption = None,
+    reports: Reports = None,
     seed: SeedOption = 0,
     ros: Annotated[bool, typer.Option("--ros", help="Fly through the ROS 2 nodes.")] = False,
     settings: SetOption = None,
@@ -40,16 +47,15 @@ def run(
     from rendezvous_planner.ros.flights.recording import recording_listener
     from rendezvous_planner.ros.flights.simulated import NodeFlight, fly_through_nodes
     from rendezvous_planner.ros.startup.domain import require_ros
-    from rendezvous_planner.sim.drivers import simulated_drive
     from rendezvous_planner.sim.flight import Scenario, fly
 
     overrides = overrides_from(settings, read)
     mission = load_mission(source, overrides)
-    track = load_drive(drive, mission) if drive else simulated_drive(mission, seed)
+    scenario = Scenario.of(mission, load_drive(drive, mission) if drive else None, seed, reports)
     if ros:
         require_ros("--ros")
     folder, progress = results.results_folder(out, mission.name), FlightProgress()
-    briefing = Briefing.of(mission, source, overrides, track.name, seed)
+    briefing = Briefing.of(mission, source, overrides, scenario.drive.name, seed)
     with Recorder(folder / results.BAG, mission, briefing) as recorder:
 
         def on_tick(inputs: Inputs, cycle: Cycle) -> None:
@@ -57,8 +63,10 @@ def run(
             progress(cycle.status)
 
         if ros:
-            flight = NodeFlight(source, overrides, drive, seed, log_folder=folder / results.LOGS)
+            flight = NodeFlight(
+                source, overrides, drive, seed, log_folder=folder / results.LOGS, reports=reports
+            )
             record = fly_through_nodes(flight, progress, recording_listener(recorder))
         else:
-            record = fly(Scenario.of(mission, track, seed), on_tick)
+            record = fly(scenario, on_tick)
     finish_flight(mission, record, folder, as_json)

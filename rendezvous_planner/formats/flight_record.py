@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from rendezvous_planner.autonomy.states import Outcome, Phase, Reason
 from rendezvous_planner.autonomy.values import Cycle, MissionStatus
-from rendezvous_planner.world.vectors import Array
+from rendezvous_planner.world.vectors import Array, length
 
 SUMMARY_FORMAT = 1
+MEASURED_SPAN_S = 1.0  # over which a speed stands clear of a receiver's noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,17 +26,50 @@ class TraceRow:
     energy_j: float
     loaded: bool
     phase: Phase
+    release: bool = False  # the signal, as sent
+    uas_up_m: float = math.nan
+
+
+@dataclass(frozen=True)
+class Release:
+    """Where the aircraft was when the parcel left, or would have, after the first signal."""
+
+    time_s: float
+    miss_m: float
+    speed_mps: float  # relative to the car
+    car_speed_mps: float
+
+    @classmethod
+    def first_in(cls, trace: Sequence[TraceRow], delay_s: float, span_s: float) -> Release | None:
+        """Speeds are taken over the last `span_s`, which must be longer for a noisy trace."""
+        signalled_s = next((row.time_s for row in trace if row.release), None)
+        if signalled_s is None:
+            return None
+
+        def row_at(time_s: float) -> TraceRow:
+            return trace[
+                min(bisect_left(trace, time_s - 1e-6, key=lambda row: row.time_s), len(trace) - 1)
+            ]
+
+        now = row_at(signalled_s + delay_s)
+        before = row_at(now.time_s - span_s)
+        step_s = now.time_s - before.time_s or math.inf
+        car_mps, uas_mps = (now.car_m - before.car_m) / step_s, (now.uas_m - before.uas_m) / step_s
+        return cls(
+            now.time_s, length(now.car_m - now.uas_m), length(car_mps - uas_mps), length(car_mps)
+        )
 
 
 class CycleLog:
-    """Keeps one cycle a second, and one at each change of phase."""
+    """Keeps one cycle a second, and one at each change of phase or of what is waited for."""
 
     def __init__(self) -> None:
         self.cycles: list[Cycle] = []
 
     def add(self, cycle: Cycle) -> None:
         last, status = (self.cycles[-1].status if self.cycles else None), cycle.status
-        if last is None or last.phase is not status.phase or status.time_s - last.time_s > 0.999:
+        is_news = last and (last.phase, last.hindrance) != (status.phase, status.hindrance)
+        if last is None or is_news or status.time_s - last.time_s > 0.999:
             self.cycles.append(cycle)
 
 
@@ -47,6 +83,7 @@ class FlightRecord:
     final_status: MissionStatus
     trace: tuple[TraceRow, ...]  # from time 0 to landing
     cycles: tuple[Cycle, ...]  # from a CycleLog
+    release: Release | None = None
 
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
@@ -69,6 +106,15 @@ class FlightRecord:
             "launch_time_s": json_number(launch_s),
             "handover_time_s": json_number(handover_s),
             "duration_s": json_number(last.time_s),
+            "release_miss_m": self.release and json_number(self.release.miss_m),
+            "release_speed_mps": self.release and json_number(self.release.speed_mps),
+            "release_car_speed_mps": self.release and json_number(self.release.car_speed_mps),
+            "attempts": status.attempts,
+            "advice": status.advice,
+            "floor_j": json_number(status.floor_j),
+            "wind_east_mps": json_number(status.wind.east_mps),
+            "wind_north_mps": json_number(status.wind.north_mps),
+            "wind_doubt_mps": json_number(status.wind.doubt_mps),
         }
 
 

@@ -23,7 +23,9 @@ LOGS = "logs"
 
 _RESULTS = (SUMMARY, TRACE, TRACES, FORECASTS, REPORT, BAG, LOGS)
 _DEFAULT_PARENT = Path("out")
-_TRACE_COLUMNS = "time_s,uas_east_m,uas_north_m,car_east_m,car_north_m,energy_j,loaded,phase"
+_TRACE_COLUMNS = (
+    "time_s,uas_east_m,uas_north_m,car_east_m,car_north_m,energy_j,loaded,phase,release,uas_up_m"
+)
 
 
 def results_folder(chosen: Path | None, mission_name: str) -> Path:
@@ -60,7 +62,8 @@ def write_trace(path: Path, trace: Sequence[TraceRow]) -> None:
         for row in trace:
             numbers = (row.time_s, *row.uas_m.tolist(), *row.car_m.tolist(), row.energy_j)
             cells = ",".join(f"{number:.3f}" for number in numbers).replace("nan", "")
-            file.write(f"{cells},{row.loaded:d},{row.phase.label}\n")
+            up_m = f"{row.uas_up_m:.3f}".replace("nan", "")
+            file.write(f"{cells},{row.loaded:d},{row.phase.label},{row.release:d},{up_m}\n")
 
 
 def _new_folder(wanted: Path) -> Path:

@@ -5,6 +5,7 @@ routes:
   - {name: route_1, points: [[0, 800], [600, 800], [600, 900], [1300, 900]]}
   - {name: route_2, points: [[0, 800], [1000, 800], [1000, 1200]]}
 history: {mean_mps: 11.2, amplitude_mps: 1.4, time_scale_s: 10}  # 8 + sin(t/10), in units of 1.4 m
+wind_uncertainty_mps: 0  # still air, for certain
 uas:
   start: [800, 450]
   max_speed_mps: 20

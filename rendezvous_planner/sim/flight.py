@@ -4,21 +4,29 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from os import PathLike
 
 from rendezvous_planner.autonomy.driver.traffic import Traffic, learn_traffic
 from rendezvous_planner.autonomy.driver.values import Fix
 from rendezvous_planner.autonomy.loop import PRODUCT, Autonomy, Inputs, Tactics
-from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.autonomy.states import COMMITTED, Phase
 from rendezvous_planner.autonomy.values import Cycle
+from rendezvous_planner.errors import InputError
 from rendezvous_planner.formats.flight_record import CycleLog, FlightRecord
+from rendezvous_planner.formats.heard import Heard
+from rendezvous_planner.formats.reports import load_all_reports, load_reports
+from rendezvous_planner.sim.aircraft import Command
 from rendezvous_planner.sim.drivers import simulated_drive
 from rendezvous_planner.sim.truth import Truth
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.track import Track
 
-STEPS_PER_TICK = 2  # the components run at 5 Hz
+STEPS_PER_TICK = 2  # the components run at 5 Hz, and at each step while they follow a marker
 
+_NEEDS_DRIVE = "reports are of a recorded drive, which must be given too"
+
+FilePath = str | PathLike[str]
 Listener = Callable[[Inputs, Cycle], None]
 
 
@@ -29,20 +37,42 @@ class Scenario:
     drive: Track
     seed: int
     abort_at_s: float = math.inf  # when the operator calls `abort`
-    fixes: list[Fix] | None = None  # instead of the simulated receiver's
+    fixes: Sequence[Heard[Fix]] | None = None  # instead of the simulated receiver's
     tactics: Tactics = PRODUCT
 
     @classmethod
-    def of(cls, mission: Mission, drive: Track | None, seed: int) -> Scenario:
-        """Without a drive, the mission's simulated driver."""
-        return cls.many(mission, [drive] if drive else 1, seed)[0]
+    def of(
+        cls, mission: Mission, drive: Track | None, seed: int, reports: FilePath | None = None
+    ) -> Scenario:
+        """Without a drive, the mission's simulated driver. `reports` is a file of its fixes."""
+        (scenario,) = cls.many(mission, [drive] if drive else 1, seed)
+        if reports is None:
+            return scenario
+        if drive is None:
+            raise InputError(reports, _NEEDS_DRIVE)
+        return replace(scenario, fixes=load_reports(reports, drive, mission))
 
     @classmethod
-    def many(cls, mission: Mission, drives: Sequence[Track] | int, seed: int) -> list[Scenario]:
-        """Recorded drives, all with this seed, or a number of simulated ones with seeds from it."""
+    def many(
+        cls,
+        mission: Mission,
+        drives: Sequence[Track] | int,
+        seed: int,
+        reports: FilePath | None = None,
+    ) -> list[Scenario]:
+        """Recorded drives, all with this seed, or a number of simulated ones with seeds from it.
+
+        `reports` is a folder of the recorded drives' fixes.
+        """
+        if reports and isinstance(drives, int):
+            raise InputError(reports, _NEEDS_DRIVE)
         traffic = learn_traffic(mission)
         if not isinstance(drives, int):
-            return [cls(mission, traffic, drive, seed) for drive in drives]
+            heard = load_all_reports(reports, drives, mission) if reports else [None] * len(drives)
+            return [
+                cls(mission, traffic, drive, seed, fixes=fixes)
+                for drive, fixes in zip(drives, heard, strict=True)
+            ]
         seeds = range(seed, seed + drives)
         return [cls(mission, traffic, simulated_drive(mission, each), each) for each in seeds]
 
@@ -53,38 +83,36 @@ def fly(scenario: Scenario, listener: Listener | None = None) -> FlightRecord:
     truth = Truth(mission, scenario.drive, scenario.seed, scenario.fixes)
     autonomy = Autonomy(mission, scenario.traffic, scenario.seed, scenario.tactics)
     trace, log = [], CycleLog()
+    has_marker, uas = mission.settings.handover.sensor == "marker", truth.odometry()
     while True:
+        uas = truth.odometry() or uas
+        assert uas, "odometry has no gap before the flight"
         inputs = Inputs(
             truth.time_s,
             truth.new_fixes(),
-            truth.uas_state(),
+            uas,
             truth.battery(),
             truth.autopilot_state(),
             truth.handover_confirmed,
             abort=truth.time_s >= scenario.abort_at_s,
+            sightings=truth.new_sightings(),
         )
         cycle = autonomy.step(inputs)
-        assert cycle, "simulated odometry is always fit to plan on"
-        status = cycle.status
+        assert cycle, "the first odometry is always fit to plan on"
+        plan, status = cycle.plan, cycle.status
         log.add(cycle)
         if listener:
             listener(inputs, cycle)
         if status.phase is Phase.LANDED:
-            trace.append(truth.trace_row(status.phase))
-            break
-        for _ in range(STEPS_PER_TICK):
-            trace.append(truth.trace_row(status.phase))
-            truth.step(cycle.plan.setpoint_mps, status.phase, status.release)
+            trace.append(truth.trace_row(status.phase, status.release))
+            return truth.record(status, trace, log.cycles)
+        command = Command(
+            plan.setpoint_mps, plan.accel_mps2, plan.climb_mps if has_marker else None
+        )
+        if truth.time_s - plan.time_s > mission.settings.autopilot.command_timeout_s:
+            command = Command()
+        for _ in range(1 if has_marker and status.phase in COMMITTED else STEPS_PER_TICK):
+            trace.append(truth.trace_row(status.phase, status.release))
+            truth.step(command, status.phase, status.release)
             if truth.is_down:
                 break
-    outcome, reason = truth.verdict(status)
-    return FlightRecord(
-        mission.name,
-        scenario.drive.name,
-        scenario.seed,
-        outcome,
-        reason,
-        status,
-        tuple(trace),
-        tuple(log.cycles),
-    )

@@ -150,7 +150,9 @@ def _with_sweeps(
 
 def _fly_and_forecast(scenario: Scenario) -> tuple[FlightRecord, list[ForecastRow]]:
     mission, drive = scenario.mission, scenario.drive
-    fixes = receive(drive, mission, generator(scenario.seed, Stream.RECEIVER))
+    fixes = scenario.fixes
+    if fixes is None:
+        fixes = receive(drive, mission, generator(scenario.seed, Stream.RECEIVER))
     record = replace(fly(replace(scenario, fixes=fixes)), cycles=())
     return record, forecast_drive(mission, scenario.traffic, drive, fixes)
 

@@ -12,6 +12,7 @@ from rendezvous_planner.autonomy.driver.model import DriverModel
 from rendezvous_planner.autonomy.driver.passages import progress_along
 from rendezvous_planner.autonomy.driver.traffic import Traffic
 from rendezvous_planner.autonomy.driver.values import LEVELS, Fix
+from rendezvous_planner.formats.heard import Heard
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.track import Track
 from rendezvous_planner.world.vectors import Array, lengths
@@ -62,9 +63,9 @@ class ForecastScore:
 
 
 def forecast_drive(
-    mission: Mission, traffic: Traffic, track: Track, fixes: Sequence[Fix]
+    mission: Mission, traffic: Traffic, track: Track, fixes: Sequence[Heard[Fix]]
 ) -> list[ForecastRow]:
-    """Forecasts every 10 s, each from the fixes up to then. `fixes` share the track's clock."""
+    """Forecasts every 10 s, each from the fixes that had arrived by then."""
     clock_s = np.append(np.arange(0.0, track.duration_s, 1.0), track.duration_s)
     index, truth_m = _route_taken(mission, track.position_at(clock_s))
     route = mission.routes[index]
@@ -73,7 +74,7 @@ def forecast_drive(
     rows, seen = [], 0
     for time_s in np.arange(0.0, track.duration_s + 1e-6, _EVERY_S).tolist():
         while seen < len(fixes) and not fixes[seen].time_s > time_s + 1e-6:
-            model.observe(fixes[seen])
+            model.observe(fixes[seen].data, fixes[seen].time_s)
             seen += 1
         quantiles_m = model.outlook(index, time_s, horizons_s).progress_m
         # The references start from the true progress, which can only flatter them.

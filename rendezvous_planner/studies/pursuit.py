@@ -5,17 +5,15 @@ from __future__ import annotations
 from functools import partial
 
 from rendezvous_planner.autonomy.loop import Tactics
-from rendezvous_planner.autonomy.planner.course import Course
+from rendezvous_planner.autonomy.planner.approach import is_near
+from rendezvous_planner.autonomy.planner.course import Course, Pursuit
 from rendezvous_planner.autonomy.planner.guidance import Guidance
 from rendezvous_planner.autonomy.states import Reason
 from rendezvous_planner.autonomy.supervisor.reckoning import Reckoning
 from rendezvous_planner.autonomy.supervisor.rule import Ruling
 from rendezvous_planner.autonomy.values import (
-    Candidates,
-    MissionStatus,
     Observation,
     Steering,
-    UasState,
 )
 from rendezvous_planner.world.mission import Mission
 
@@ -28,15 +26,15 @@ def pursuit(*, keep_reserve: bool) -> Tactics:
 
 class _Chase:
     def __init__(self, mission: Mission) -> None:
-        self._guidance = Guidance(mission, loaded=True)
+        self._mission = mission
 
-    def course(
-        self, time_s: float, candidates: Candidates, uas: UasState, status: MissionStatus
-    ) -> Course:
-        car = candidates.car
-        return Course(
-            Steering.MATCH, self._guidance.match(uas, car.position_at(time_s), car.velocity_mps)
-        )
+    def course(self, pursuit: Pursuit) -> Course | None:
+        if is_near(pursuit, self._mission.settings):
+            return None
+        car = pursuit.candidates.car
+        guidance = Guidance(self._mission, pursuit.status.wind, loaded=True)
+        wanted_mps = guidance.go_to(pursuit.uas, car.position_at(pursuit.time_s), car.velocity_mps)
+        return Course(Steering.ADVANCE, wanted_mps)
 
 
 class _LastMoment:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -28,7 +29,10 @@ def ending_of(scenario: Scenario) -> Ending:
 
 
 def lead_pursuit(scenario: Scenario, *, keep_reserve: bool) -> Ending:
-    return ending_of(replace(scenario, tactics=pursuit(keep_reserve=keep_reserve)))
+    reckless = scenario.mission.changed("risk", kappa_j=math.inf)  # it weighs no risk
+    return ending_of(
+        replace(scenario, mission=reckless, tactics=pursuit(keep_reserve=keep_reserve))
+    )
 
 
 def clairvoyant(scenario: Scenario) -> Ending:

@@ -10,7 +10,7 @@ from typing import Any
 from rendezvous_planner.autonomy.states import Outcome
 from rendezvous_planner.formats.flight_record import json_number
 
-OUTCOMES = (Outcome.DELIVERED, Outcome.ABORTED, Outcome.MISSED, Outcome.STRANDED)
+OUTCOMES = (Outcome.DELIVERED, Outcome.ABORTED, Outcome.MISSED, Outcome.DROPPED, Outcome.STRANDED)
 
 _Z_95 = 1.959964
 

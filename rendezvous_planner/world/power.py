@@ -9,7 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from rendezvous_planner.world.settings.mission import MissionSettings
-from rendezvous_planner.world.vectors import Array, dots, length, lengths, limited, vector
+from rendezvous_planner.world.vectors import Array, dots, length, lengths, limited
+from rendezvous_planner.world.wind import Wind
+
+CLIMB_SHARE_PER_MPS = 0.1  # of the hover's power: the weight lifted, by rotors of usual efficiency
+
+_CRAWL_MPS = 0.1  # against a wind too strong to fly in, so that a way is dear and not undefined
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +30,11 @@ class PowerModel:
     max_speed_mps: float
 
     @classmethod
-    def of(cls, settings: MissionSettings, *, loaded: bool) -> PowerModel:
-        uas = settings.uas
+    def of(cls, settings: MissionSettings, wind: Wind | None = None, *, loaded: bool) -> PowerModel:
+        """By default in the stated wind."""
+        uas, wind = settings.uas, wind or Wind.stated(settings)
         curve = uas.power.loaded if loaded else uas.power.empty
-        return cls(curve.hover_w, curve.drag, vector(*settings.wind_mps), uas.max_speed_mps)
+        return cls(curve.hover_w, curve.drag, wind.velocity_mps, uas.max_speed_mps)
 
     @cached_property
     def _is_calm(self) -> bool:
@@ -64,10 +70,11 @@ class PowerModel:
         """The ground speed along unit vectors that can be kept in any wind within the error."""
         airspeed_mps = self.max_speed_mps - wind_error_mps
         if self._is_calm:
-            return np.full(direction.shape[:-1], airspeed_mps)
+            return np.full(direction.shape[:-1], max(airspeed_mps, _CRAWL_MPS))
         tailwind_mps = dots(direction, self.wind_mps)
         spare = max(airspeed_mps**2 - length(self.wind_mps) ** 2, 0.0)
-        return np.minimum(tailwind_mps + np.sqrt(spare + tailwind_mps**2), self.max_speed_mps)
+        speed_mps = np.maximum(tailwind_mps + np.sqrt(spare + tailwind_mps**2), _CRAWL_MPS)
+        return np.minimum(speed_mps, self.max_speed_mps)
 
     def cheapest_speed_mps(self, direction: Array) -> Array:
         return np.minimum(self.top_speed_mps(direction), self.thrifty_speed_mps)

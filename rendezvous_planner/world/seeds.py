@@ -12,6 +12,9 @@ class Stream(IntEnum):
     RECEIVER = 1
     AIRCRAFT = 2
     SAMPLER = 3
+    ODOMETRY = 4
+    CAMERA = 5
+    GRIPPER = 6
 
 
 def generator(seed: int, stream: Stream) -> np.random.Generator:

@@ -45,3 +45,12 @@ def split(many: Array) -> tuple[Array, Array]:
 def paired(east: Array, north: Array) -> Array:
     """Vectors from their parts. Each part stays whole in memory, where NumPy is far quicker."""
     return np.array((east, north)).transpose(*range(1, np.ndim(east) + 1), 0)
+
+
+def as_complex(single: Array) -> complex:
+    """As `east + north·j`, in which one vector's arithmetic is far quicker."""
+    return complex(*single.tolist())
+
+
+def from_complex(east_north: complex) -> Array:
+    return np.array((east_north.real, east_north.imag))

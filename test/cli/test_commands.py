@@ -11,6 +11,7 @@ from support.missions import small_text
 from rendezvous_planner import __version__
 
 TRACE_COLUMNS = "time_s uas_east_m uas_north_m car_east_m car_north_m energy_j loaded phase"
+TRACE_COLUMNS += " release uas_up_m"
 
 
 def run(folder, *arguments):
@@ -100,7 +101,13 @@ def test_evaluate_reports_flights_references_and_sweeps(tmp_path, mission):
     summary = json.loads(
         run(tmp_path, "evaluate", mission, *arguments, "--out", "e", "--json").stdout
     )
-    assert summary["outcomes"] == {"delivered": 2, "aborted": 0, "missed": 0, "stranded": 0}
+    assert summary["outcomes"] == {
+        "delivered": 2,
+        "aborted": 0,
+        "missed": 0,
+        "dropped": 0,
+        "stranded": 0,
+    }
     assert set(summary["references"]) >= {"lead_pursuit", "paper_model", "clairvoyant"}
     assert [each["kappa_j"] for each in summary["by_kappa"]] == [-5000, -2000, 0, 3000, 10_000]
     assert len(summary["by_battery"]) == 5

@@ -37,7 +37,7 @@ def wire(request):
 def filled(hint, rng, name=""):
     """A value of the type, with something different in every field."""
     if hint == Array:
-        shapes = {"progress_m": (len(LEVELS), 5), "waypoints_m": (4, 2)}
+        shapes = {"progress_m": (len(LEVELS), 5), "waypoints_m": (4, 2), "road_m": (6, 2)}
         return rng.normal(size=shapes.get(name, 2))
     if get_origin(hint) is tuple:
         return tuple(filled(get_args(hint)[0], rng) for _ in range(3))

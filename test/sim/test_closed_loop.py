@@ -211,7 +211,7 @@ def test_an_aircraft_that_starts_with_no_site_in_reach_is_reported_as_stranded()
 
 
 def test_a_sample_of_the_storm_strands_none_and_still_delivers():
-    mission = load_mission(STORM)
+    mission = load_mission(STORM, {"uas.gauge_uncertainty": 0})  # its gauge is true
     records = [fly(scenario) for scenario in Scenario.many(mission, 16, seed=0)]
     outcomes = [record.outcome for record in records]
     assert Outcome.STRANDED not in outcomes

@@ -3,6 +3,7 @@ import pytest
 from support.driving import drive
 from support.missions import EAST, NORTH, small, small_traffic
 
+from rendezvous_planner.autonomy.costs.floor import Floor
 from rendezvous_planner.autonomy.states import Outcome
 from rendezvous_planner.sim.drivers import simulated_drive
 from rendezvous_planner.sim.flight import Scenario, fly
@@ -40,11 +41,18 @@ def test_nothing_beats_the_clairvoyant_bound(route):
 
 def test_lead_pursuit_turns_home_at_the_reserve_or_at_the_safety_rule():
     hopeless = scenario(
-        drive(*EAST, speed_mps=5), handover__relative_speed_mps=0.01, uas__energy_j=5e4
+        drive(*EAST, speed_mps=5),
+        handover__relative_speed_mps=0.01,
+        uas__energy_j=5e4,
+        uas__gauge_uncertainty=0,
+        wind_uncertainty_mps=0,
     )
     keeping, spending = (lead_pursuit(hopeless, keep_reserve=each) for each in (True, False))
     assert keeping.outcome is spending.outcome is Outcome.MISSED
-    assert 37_000 < keeping.energy_used_j <= 40_000 < 46_000 < spending.energy_used_j < 50_000
+    assert 37_000 < keeping.energy_used_j <= 40_000
+    assert (
+        0 <= 50_000 - spending.energy_used_j - Floor.of(hopeless.mission.settings).energy_j < 3000
+    )
 
 
 def test_the_simulated_driver_stops_and_goes_and_takes_every_route():
@@ -63,7 +71,7 @@ def test_a_simulated_wrong_turn_ends_far_from_every_route():
 
 def test_the_receiver_has_its_stated_rate_noise_and_outage():
     mission, track = small(simulation__outage_chance=1), drive(*EAST)
-    fixes = receive(track, mission, np.random.default_rng(1))
+    fixes = [each.data for each in receive(track, mission, np.random.default_rng(1))]
     times_s = np.array([fix.time_s for fix in fixes])
     assert np.median(np.diff(times_s)) == pytest.approx(0.2)
     assert np.diff(times_s).max() == pytest.approx(20.2, abs=0.21)

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.driving import FORK, drive, fixes_of, street, with_settings
+from support.driving import FORK, drive, heard_of, street, with_settings
 
 from rendezvous_planner.autonomy.driver.traffic import learn_traffic
 from rendezvous_planner.autonomy.driver.values import LEVELS
@@ -18,7 +18,7 @@ def rows_of(mission, tracks):
     return [
         row
         for seed, track in enumerate(tracks)
-        for row in forecast_drive(mission, traffic, track, fixes_of(track, mission, seed))
+        for row in forecast_drive(mission, traffic, track, heard_of(track, mission, seed))
     ]
 
 
@@ -47,7 +47,7 @@ def test_a_row_owes_nothing_to_later_fixes():
 def test_rows_go_on_while_the_route_is_closed_or_the_car_unseen():
     mission = street()
     track = drive((0, 0), (100, 0), (100, -200), (200, -200), (200, 0), (1000, 0))
-    rows = forecast_drive(mission, learn_traffic(mission), track, fixes_of(track, mission)[60:])
+    rows = forecast_drive(mission, learn_traffic(mission), track, heard_of(track, mission)[60:])
     assert len(rows) == 3 * 15
     assert all(0 <= row.p05_m <= row.p50_m <= row.p95_m <= 1000 for row in rows)
 

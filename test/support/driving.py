@@ -58,8 +58,12 @@ def drive(*steps, speed_mps=10.0):
     return Track("drive", clock_s, corners.position_at(clock_s))
 
 
-def fixes_of(track, mission, seed=0):
+def heard_of(track, mission, seed=0):
     return receive(track, mission, np.random.default_rng(seed))
+
+
+def fixes_of(track, mission, seed=0):
+    return [each.data for each in heard_of(track, mission, seed)]
 
 
 def moved(fix, mission, by_m):

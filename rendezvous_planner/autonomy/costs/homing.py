@@ -6,22 +6,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rendezvous_planner.autonomy.costs.descent import climb_s
+from rendezvous_planner.autonomy.costs.floor import Floor
 from rendezvous_planner.autonomy.values import EnergyState, UasState
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.power import PowerModel
+from rendezvous_planner.world.power import CLIMB_SHARE_PER_MPS, PowerModel
 from rendezvous_planner.world.vectors import Array, lengths, split
+from rendezvous_planner.world.wind import Wind
 
 BRAKING_SHARE = 0.9  # of the acceleration limit; the rest is left for corrections
-
-_GAUGE_SHARE = 0.01  # autopilots report the battery in steps of one percent
-_REACTION_S = 0.5  # from the last check that passed to the first setpoint for home
 
 
 @dataclass(frozen=True, eq=False)
 class WayHome:
     site_m: Array
     margin_j: float  # expected energy above the reserve, after landing there
-    safe_margin_j: float  # energy left in the worst wind and at the worst power: the safety rule
+    safe_margin_j: float  # above what the safety rule sets aside for that way: the floor, at least
 
     @property
     def least_margin_j(self) -> float:
@@ -41,25 +41,40 @@ class Trip:
 
 
 class Homing:
-    def __init__(self, mission: Mission, *, loaded: bool) -> None:
-        self.power = PowerModel.of(mission.settings, loaded=loaded)
-        self._uas = mission.settings.uas
-        self._wind_error_mps = mission.settings.wind_doubt_mps
-        full_power_w = float(self.power.power_at_airspeed_w(self._uas.max_speed_mps))
-        self._buffer_j = _GAUGE_SHARE * self._uas.energy_j + _REACTION_S * full_power_w
+    def __init__(self, mission: Mission, wind: Wind | None = None, *, loaded: bool) -> None:
+        """By default in the stated wind."""
+        self._settings, self._uas = mission.settings, mission.settings.uas
+        wind = wind or Wind.stated(mission.settings)
+        self.power = PowerModel.of(mission.settings, wind, loaded=loaded)
+        self.floor = Floor.of(mission.settings)
+        self._wind_error_mps = wind.doubt_mps
 
     def best_way(self, uas: UasState, energy: EnergyState, sites_m: Array) -> WayHome:
         """The site that leaves most in the worst case."""
+        position_m, climb_j = uas.position_m, 0.0
+        if up_s := climb_s(self._settings, uas.height_m):  # it keeps pace with the car meanwhile
+            position_m = position_m + uas.velocity_mps * up_s
+            climb_j = float(self.climb_j(uas.velocity_mps, up_s))
         sites = sites_m if len(sites_m) > 1 else sites_m[0]  # plain vectors are quicker
-        trip = self.trip(uas.position_m, uas.velocity_mps, sites)
-        worst_j = self.worst_j(trip)
-        best = worst_j.argmin()
-        spendable_j = energy.remaining_j - self._uas.reserve_j
+        trip = self.trip(position_m, uas.velocity_mps, sites)
+        expected_j, needed_j = self.price_j(trip, energy, climb_j)
+        best = needed_j.argmin()
         return WayHome(
             sites_m[best],
-            spendable_j - energy.power_scale * self.expected_j(trip).item(best),
-            energy.remaining_j - energy.worst_power_scale * worst_j.item(best),
+            energy.remaining_j - self._uas.reserve_j - expected_j.item(best),
+            energy.remaining_j - needed_j.item(best),
         )
+
+    def price_j(self, trip: Trip, energy: EnergyState, first_j: float = 0.0) -> tuple[Array, Array]:
+        """What a trip is expected to cost, and what the safety rule sets aside for it."""
+        modelled_j = first_j + self.expected_j(trip)
+        worst_j = first_j + self._worst_j(trip) if self._wind_error_mps else modelled_j
+        expected_j = energy.power_scale * modelled_j
+        return expected_j, self.floor.needed_j(expected_j, energy.worst_power_scale * worst_j)
+
+    def climb_j(self, velocity_mps: Array, duration_s: float) -> Array:
+        lifting_w = self.power.hover_w * CLIMB_SHARE_PER_MPS * self._settings.handover.climb_mps
+        return (self.power.power_w(velocity_mps) + lifting_w) * duration_s
 
     def trip(self, position_m: Array, velocity_mps: Array, site_m: Array) -> Trip:
         """Home at the cheapest speed. The arguments broadcast."""
@@ -88,18 +103,16 @@ class Homing:
         )
 
     def expected_j(self, trip: Trip) -> Array:
-        """In the stated wind, at the modelled power."""
+        """In the likeliest wind, at the modelled power."""
         return self._energy_j(trip, trip.speed_mps, trip.cruise_w)
 
-    def worst_j(self, trip: Trip) -> Array:
-        """In the worst wind, at the modelled power, with a buffer."""
+    def _worst_j(self, trip: Trip) -> Array:
+        """In the worst wind, at the modelled power."""
         power, error_mps = self.power, self._wind_error_mps
-        if not error_mps:
-            return self.expected_j(trip) + self._buffer_j
         slowest_mps = np.minimum(trip.speed_mps, power.top_speed_mps(trip.direction, error_mps))
         air_mps = lengths(trip.direction * trip.speed_mps[..., None] - power.wind_mps) + error_mps
         worst_w = power.power_at_airspeed_w(np.minimum(air_mps, power.max_speed_mps))
-        return self._energy_j(trip, slowest_mps, worst_w) + self._buffer_j
+        return self._energy_j(trip, slowest_mps, worst_w)
 
     def _energy_j(self, trip: Trip, speed_mps: Array, power_w: Array) -> Array:
         flight_s = np.maximum(trip.distance_m / speed_mps + trip.stop_s, trip.shortest_s)

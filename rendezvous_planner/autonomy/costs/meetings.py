@@ -7,16 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rendezvous_planner.autonomy.costs.descent import climb_s, descent_s
 from rendezvous_planner.autonomy.costs.homing import Homing, all_sites_m
 from rendezvous_planner.autonomy.driver.values import LEVELS, Forecast, RouteForecast
-from rendezvous_planner.autonomy.values import UasState
+from rendezvous_planner.autonomy.values import EnergyState, UasState
 from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.settings.mission import MissionSettings
 from rendezvous_planner.world.vectors import Array, dots, lengths, paired, split, vector
+from rendezvous_planner.world.wind import Wind
 
 _SETTLING_S = 1.0  # from reaching the car to being steady inside the handover's limits
 _FENCE_ROOM_M = 3.0
 _SHORTEST_FLIGHT_S = 0.5
-_OFFSET_MEMORY_S = 2.0
 _TOLERANCE_SHARE = 0.6  # of the handover's limits, which a meeting may use up
 
 
@@ -27,22 +29,33 @@ class Meetings:
     position_m: Array
     velocity_mps: Array
     band_m: Array  # other positions that the car may have then, on the second axis
-    end_m: Array  # where the hold ends
+    end_m: Array  # where the aircraft leaves the car
     end_velocity_mps: Array
     hold_j: Array  # modelled, like every energy here
     home_j: Array  # empty, to the landing site
     obstacle_s: Array  # zero if the handover can be flown; otherwise, roughly how far off it is
 
 
+def stay_s(settings: MissionSettings) -> float:
+    """From reaching the car to the release, when nothing holds it up."""
+    return (
+        _SETTLING_S
+        + descent_s(settings)
+        + settings.handover.hold_s
+        + settings.handover.release_delay_s
+    )
+
+
 class Pricing:
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, wind: Wind | None = None) -> None:
         self._mission = mission
         self._uas = mission.settings.uas
-        self._loaded = Homing(mission, loaded=True)
-        self._empty = Homing(mission, loaded=False)
+        self._loaded = Homing(mission, wind, loaded=True)
+        self._empty = Homing(mission, wind, loaded=mission.settings.gripper.proof == "none")
         self._sites_m = all_sites_m(mission)
         handover = mission.settings.handover
-        self._hold_s = handover.hold_s + _SETTLING_S
+        self._hold_s = stay_s(mission.settings)
+        self._climb_s = climb_s(mission.settings, handover.height_m)
         self._near_m = _TOLERANCE_SHARE * handover.radius_m
         self._slip_mps = _TOLERANCE_SHARE * handover.relative_speed_mps
         # The aircraft trails a turning car, so it can follow with only part of its acceleration.
@@ -58,7 +71,11 @@ class Pricing:
         places_m, directions = self._on_routes(forecast, stretch_m)
         ends_m = places_m[:, :2]
         velocity_mps, end_mps = (directions[:, end] * speed_mps[..., None] for end in (0, 1))
-        home_j = empty.expected_j(empty.trip(ends_m[:, 1], end_mps, self._mission.landing_site_m))
+        hold_j, leaves_m = power.power_w(velocity_mps) * self._hold_s, ends_m[:, 1]
+        if self._climb_s:
+            hold_j += self._loaded.climb_j(end_mps, self._climb_s)
+            leaves_m = leaves_m + end_mps * self._climb_s
+        home_j = empty.expected_j(empty.trip(leaves_m, end_mps, self._mission.landing_site_m))
 
         last_m = [self._mission.route(each.route).length_m - 1.0 for each in forecast.routes]
         too_fast_mps = np.maximum(power.excess_speed_mps(velocity_mps) - self._slip_mps, 0.0)
@@ -72,18 +89,20 @@ class Pricing:
             position_m=ends_m[:, 0],
             velocity_mps=velocity_mps,
             band_m=places_m[:, 2:],
-            end_m=ends_m[:, 1],
+            end_m=leaves_m,
             end_velocity_mps=end_mps,
-            hold_j=power.power_w(velocity_mps) * self._hold_s,
+            hold_j=hold_j,
             home_j=home_j,
             obstacle_s=obstacle_s,
         )
 
-    def retreat_j(self, meetings: Meetings) -> Array:
-        """The worst cost of bringing the parcel to a site if the handover fails at its end."""
+    def retreat_j(self, meetings: Meetings, energy: EnergyState) -> Array:
+        """What the safety rule sets aside, in true joules, for a handover that fails at its end."""
         loaded = self._loaded
         each_site_j = [
-            loaded.worst_j(loaded.trip(meetings.end_m, meetings.end_velocity_mps, site_m))
+            loaded.price_j(loaded.trip(meetings.end_m, meetings.end_velocity_mps, site_m), energy)[
+                1
+            ]
             for site_m in self._sites_m
         ]
         return np.min(each_site_j, axis=0)
@@ -125,7 +144,7 @@ class Pricing:
 
     def _lane_m(self, forecast: Forecast, on_route: RouteForecast) -> Array:
         """How far the car runs beside the route's line: lanes and receivers' errors persist."""
-        if forecast.time_s - forecast.car.time_s > _OFFSET_MEMORY_S:
+        if forecast.time_s - forecast.car.time_s > self._mission.settings.driver.fix_timeout_s:
             return vector()
         route, now_m = self._mission.route(on_route.route), on_route.progress_m[len(LEVELS) // 2, 0]
         segment = route.segment_at(now_m)

@@ -1,4 +1,4 @@
-"""The driver model: fixes in, forecasts out."""
+"""The driver model: fixes and sightings in; where the car is, and where it will be, out."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections import Counter
 import numpy as np
 
 from rendezvous_planner.autonomy.driver.habits import Habits
+from rendezvous_planner.autonomy.driver.locator import Locator
 from rendezvous_planner.autonomy.driver.motion import Motion
 from rendezvous_planner.autonomy.driver.odds import RouteOdds
 from rendezvous_planner.autonomy.driver.progress import Outlook, ProgressForecaster
@@ -15,15 +16,18 @@ from rendezvous_planner.autonomy.driver.screening import Screen, Verdict
 from rendezvous_planner.autonomy.driver.traffic import Traffic
 from rendezvous_planner.autonomy.driver.values import (
     LEVELS,
+    CarEstimate,
     CarState,
     Condition,
     Deviation,
     Fix,
     Forecast,
     RouteForecast,
+    Sighting,
 )
+from rendezvous_planner.autonomy.values import UasState
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.vectors import Array, vector
+from rendezvous_planner.world.vectors import Array, from_complex, vector
 
 _STEPS_S = ((20, 1.0), (20, 2.0), (15, 4.0), (12, 10.0), (15, 24.0))  # how many, and how long
 _HORIZONS_S = np.cumsum([0.0, *(step_s for count, step_s in _STEPS_S for _ in range(count))])
@@ -46,19 +50,25 @@ class DriverModel:
         return self._screen.dropped
 
     @property
+    def dropped_sightings(self) -> Counter[str]:
+        return self._locator.dropped_sightings
+
+    @property
     def advice(self) -> str:
         """What the operator should know about the car's receiver; normally empty."""
-        return self._screen.advice
+        return self._screen.advice or self._locator.clock.advice
 
     def reset(self) -> None:
         self._screen = Screen(self._mission.frame, self._settings)
+        self._locator = Locator(self._mission)
         self._motion: Motion | None = None
         self._begin(0.0)
 
-    def observe(self, fix: Fix) -> None:
+    def observe(self, fix: Fix, received_s: float | None = None) -> bool:
+        """False if it is dropped. Without a time of arrival, it is taken to come at its stamp."""
         verdict, car = self._screen.take(fix), self._screen.car
         if verdict is Verdict.DROPPED or car is None:
-            return
+            return False
         if verdict is Verdict.BEGUN:
             self._begin(car.time_s)
         if verdict is Verdict.FOLLOWED and self._motion is not None:
@@ -67,12 +77,28 @@ class DriverModel:
         else:
             self._tracker.locate(car)
             self._motion, self._last = Motion(car), None
-        if self._tracker.condition is Condition.ON_ROUTE and car.knows_velocity:
-            best, speed_mps = self._tracker.best, self._motion.speed_mps
+        best = self._tracker.best if self._tracker.condition is Condition.ON_ROUTE else None
+        if best and car.knows_velocity:
+            speed_mps = self._motion.speed_mps
             self._habits.watch(car.time_s - self._first_s, best.index, best.progress_m, speed_mps)
+        place = (self._mission.routes[best.index], best.progress_m) if best else None
+        self._locator.follow(car, fix.time_s if received_s is None else received_s, place)
+        return True
+
+    def follow_aircraft(self, uas: UasState) -> None:
+        """A sighting is placed by the pose that the aircraft had then."""
+        self._locator.marker.follow_aircraft(uas)
+
+    def see(self, sighting: Sighting) -> None:
+        self._locator.see(sighting)
+
+    def estimate(self, time_s: float) -> CarEstimate | None:
+        """None until the car has been seen."""
+        return self._locator.estimate(time_s, self.advice)
 
     def forecast(self, time_s: float) -> Forecast:
-        self._screen.clock_s = time_s
+        clock = self._locator.clock
+        self._screen.clock_s = time_s - clock.shift_s * clock.is_settled
         car = self._car_state()
         following = car.condition in (Condition.ON_ROUTE, Condition.STOPPED)
         routes = self._tracker.open if following else []
@@ -108,7 +134,7 @@ class DriverModel:
             (libraries[i], motion.situation(libraries[i].road, self._tracker.progress_on(i, car)))
             for i in routes
         ]
-        ahead_s = horizons_s + max(time_s - car.time_s, 0.0)
+        ahead_s = horizons_s + max(time_s - car.time_s - self._locator.clock.shift_s, 0.0)
         return self._forecaster.outlooks(cases, car.time_s - self._first_s, ahead_s)
 
     def _begin(self, time_s: float) -> None:
@@ -128,7 +154,10 @@ class DriverModel:
             return CarState(0.0, vector(), vector(), Condition.UNSEEN)
         if condition is Condition.ON_ROUTE and self._motion.stood_s > _LONGEST_LIGHT_S:
             condition = Condition.STOPPED
-        return CarState(car.time_s, _array(car.position_m), _array(car.velocity_mps), condition)
+        seen_s = car.time_s + self._locator.clock.shift_s
+        return CarState(
+            seen_s, from_complex(car.position_m), from_complex(car.velocity_mps), condition
+        )
 
     def _issue(self, time_s: float, car: CarState, routes: list[Hypothesis]) -> Forecast:
         outlooks = self._outlooks([each.index for each in routes], time_s, _HORIZONS_S)
@@ -150,7 +179,3 @@ class DriverModel:
         return Forecast(
             time_s, self._settings.id, car, time_s, _HORIZONS_S[kept], forecasts, deviation
         )
-
-
-def _array(east_north: complex) -> Array:
-    return vector(east_north.real, east_north.imag)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
@@ -15,6 +16,8 @@ LEVELS = np.array([0.005, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95,
 # The share of futures that each quantile stands for: all that are nearer to it than to another.
 LEVEL_SHARES = np.diff(np.concatenate(([0.0], (LEVELS[1:] + LEVELS[:-1]) / 2, [1.0])))
 
+ROAD_STEP_M = 4.0
+
 
 @dataclass(frozen=True, eq=False)
 class Fix:
@@ -26,6 +29,14 @@ class Fix:
     velocity_mps: Array | None = None
     variance_m2: float = 0.0  # on each axis; zero, negative or NaN means unknown
     has_fix: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    """One detection of the marker on the car, as it came: it may be of something else."""
+
+    time_s: float  # of the image
+    optical_m: Array  # right, down and out from the camera
 
 
 class Condition(IntEnum):
@@ -50,6 +61,30 @@ class CarState:
 
     def position_at(self, time_s: float) -> Array:
         return self.position_m + self.velocity_mps * (time_s - self.time_s)
+
+
+@dataclass(frozen=True, eq=False)
+class CarEstimate:
+    """The car as the final approach and the release need it: its motion, and the doubt in that."""
+
+    time_s: float
+    driver_id: str
+    seen_s: float  # when it was last measured, by this computer's clock
+    road_m: Array  # (n, 2), ROAD_STEP_M apart: from the car then, along its likely path
+    velocity_mps: Array
+    accel_mps2: Array
+    position_std_m: float  # on each axis, as are the next two
+    velocity_std_mps: float
+    receiver_std_m: float  # what its receiver usually states
+    earlier_s: float = 0.0  # how much earlier than `seen_s` the measurement may truly have been
+    later_s: float = 0.0
+    marker_height_m: float = math.nan  # in odometry's frame; NaN unless this is by the marker
+    marker_refused: bool = False  # one was just seen where the car cannot be
+    advice: str = ""  # for the operator, about the car's receiver
+
+    @property
+    def has_marker(self) -> bool:
+        return not math.isnan(self.marker_height_m)
 
 
 @dataclass(frozen=True, eq=False)

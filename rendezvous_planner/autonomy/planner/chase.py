@@ -1,4 +1,4 @@
-"""Steers for the target by the control problem, and at last for the car itself."""
+"""Steers for the target by the control problem, until the car itself is a better guide."""
 
 from __future__ import annotations
 
@@ -6,44 +6,46 @@ import numpy as np
 
 from rendezvous_planner.autonomy.cadence import Cadence
 from rendezvous_planner.autonomy.costs.homing import Homing
-from rendezvous_planner.autonomy.driver.values import CarState, Condition
+from rendezvous_planner.autonomy.planner.approach import is_near
 from rendezvous_planner.autonomy.planner.control_problem import Limits, Problem, branch_energies_j
-from rendezvous_planner.autonomy.planner.course import Course
+from rendezvous_planner.autonomy.planner.course import Course, Pursuit
 from rendezvous_planner.autonomy.planner.guidance import Guidance
 from rendezvous_planner.autonomy.planner.solver import Solver
 from rendezvous_planner.autonomy.values import (
     Branch,
     Candidate,
-    Candidates,
     MissionStatus,
     Steering,
     UasState,
 )
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import length, limited, split, vector
+from rendezvous_planner.world.wind import Wind
 
 _SPEED_ROOM = 1.001  # keeps a problem that is flown flat out strictly feasible
-_DEAD_RECKONING_S = 3.0  # how long the car's last velocity is worth steering by
 
 
 class PlannedChase:
     def __init__(self, mission: Mission) -> None:
         self._mission = mission
         self._settings = mission.settings
-        self._limits = Limits.of(mission)
-        self._solver = Solver(self._limits)
-        self._homing = Homing(mission, loaded=True)
-        self._guidance = Guidance(mission, loaded=True)
+        self._assume(Wind.stated(mission.settings))
         self._cadence = Cadence(mission.settings.planner.replan_period_s)
         self._optimal: Course | None = None
 
-    def course(
-        self, time_s: float, candidates: Candidates, uas: UasState, status: MissionStatus
-    ) -> Course:
-        car, target = candidates.car, candidates.target
-        if self._is_final(time_s, car, target, uas):
-            wanted_mps = self._guidance.match(uas, car.position_at(time_s), car.velocity_mps)
-            return Course(Steering.MATCH, wanted_mps, pnr_time_s=time_s)
+    def course(self, pursuit: Pursuit) -> Course | None:
+        time_s, candidates, uas, status = (
+            pursuit.time_s,
+            pursuit.candidates,
+            pursuit.uas,
+            pursuit.status,
+        )
+        target, dwell_s = candidates.target, self._settings.planner.dwell_s
+        is_due = target and target.reachable and target.time_s - time_s <= dwell_s
+        if pursuit.car and (is_due or is_near(pursuit, self._settings)):
+            return None
+        if status.wind != self._wind:
+            self._assume(status.wind)
         if target is None:
             return Course(Steering.HOLD, vector())
         if not status.committed:
@@ -53,19 +55,11 @@ class PlannedChase:
                 return self._optimal
         return self._advance(time_s, target, uas)
 
-    def _is_final(
-        self, time_s: float, car: CarState, target: Candidate | None, uas: UasState
-    ) -> bool:
-        """True once the car itself is a better guide than the forecast."""
-        if car.condition is Condition.UNSEEN or time_s - car.time_s > _DEAD_RECKONING_S:
-            return False
-        dwell_s = self._settings.planner.dwell_s
-        if target and target.reachable and target.time_s - time_s <= dwell_s:
-            return True
-        limits = self._settings.uas
-        stopping_m = limits.max_speed_mps**2 / (2 * limits.max_accel_mps2)
-        near_m = max(stopping_m, 3 * self._settings.handover.radius_m)
-        return length(car.position_at(time_s) - uas.position_m) <= near_m
+    def _assume(self, wind: Wind) -> None:
+        self._wind, self._limits = wind, Limits.of(self._mission, wind)
+        self._solver = Solver(self._limits)
+        self._homing = Homing(self._mission, wind, loaded=True)
+        self._guidance = Guidance(self._mission, wind, loaded=True)
 
     def _advance(self, time_s: float, target: Candidate, uas: UasState) -> Course:
         """Gain ground on the target. The supervisor turns the aircraft back while it still can."""

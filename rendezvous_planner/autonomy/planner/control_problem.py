@@ -8,6 +8,7 @@ from rendezvous_planner.world.fence import Fence
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import PowerModel
 from rendezvous_planner.world.vectors import Array, length
+from rendezvous_planner.world.wind import Wind
 
 SHORTEST_LEG_S = 0.1
 TOLERANCE = 1e-4  # the share by which a checked solution may exceed a limit
@@ -15,7 +16,7 @@ TOLERANCE = 1e-4  # the share by which a checked solution may exceed a limit
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    """What stays the same through a mission, and is built into the solver."""
+    """The aircraft in one wind, and where it may fly."""
 
     loaded: PowerModel
     empty: PowerModel
@@ -23,9 +24,9 @@ class Limits:
     fence: Fence | None = None
 
     @classmethod
-    def of(cls, mission: Mission) -> Limits:
+    def of(cls, mission: Mission, wind: Wind | None = None) -> Limits:
         settings = mission.settings
-        loaded, empty = (PowerModel.of(settings, loaded=each) for each in (True, False))
+        loaded, empty = (PowerModel.of(settings, wind, loaded=each) for each in (True, False))
         return cls(loaded, empty, settings.planner.dwell_s, mission.fence)
 
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
+from rendezvous_planner.autonomy.driver.values import CarEstimate
 from rendezvous_planner.autonomy.values import (
     Branch,
     Candidates,
@@ -15,7 +16,7 @@ from rendezvous_planner.autonomy.values import (
     Steering,
     UasState,
 )
-from rendezvous_planner.world.vectors import Array
+from rendezvous_planner.world.vectors import Array, vector
 
 _NO_BRANCH = Branch(np.zeros((0, 2)), np.zeros(0), math.nan)
 
@@ -27,11 +28,22 @@ class Course:
     pnr_time_s: float = math.nan
     rendezvous: Branch = _NO_BRANCH
     abort: Branch = _NO_BRANCH
+    accel_mps2: Array = field(default_factory=vector)  # the part of the velocity that asks for one
+
+
+@dataclass(frozen=True, eq=False)
+class Pursuit:
+    """What there is to steer by."""
+
+    time_s: float
+    candidates: Candidates
+    car: CarEstimate | None  # None while it is silent
+    uas: UasState
+    status: MissionStatus
 
 
 class Chase(Protocol):
-    """How to steer for the car. The references swap this, and nothing else of the planner."""
+    """How to get near the car. The references swap this, and nothing else of the planner."""
 
-    def course(
-        self, time_s: float, candidates: Candidates, uas: UasState, status: MissionStatus
-    ) -> Course: ...
+    def course(self, pursuit: Pursuit) -> Course | None:
+        """None when it is time for the final approach."""

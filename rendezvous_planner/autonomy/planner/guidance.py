@@ -9,51 +9,43 @@ from rendezvous_planner.autonomy.values import UasState
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import PowerModel
 from rendezvous_planner.world.vectors import Array, length, limited, vector
+from rendezvous_planner.world.wind import Wind
 
 _SETPOINT_HOLD_S = 0.2  # the longest that a setpoint stands before the next
-_NEAR_SHARE = 0.6  # of the handover's radius
-_GENTLE_SHARE = 0.4  # of its relative speed
 _FENCE_CLEARANCE_M = 1.0
+_FENCE_SIGMAS = 3.0  # of the aircraft's own position, which are kept clear too
 _FENCE_BRAKING_SHARE = 0.6  # in a corner, two edges share the acceleration
 
 
 class Guidance:
-    def __init__(self, mission: Mission, *, loaded: bool) -> None:
-        self._power = PowerModel.of(mission.settings, loaded=loaded)
+    def __init__(self, mission: Mission, wind: Wind | None = None, *, loaded: bool) -> None:
+        self.power = PowerModel.of(mission.settings, wind, loaded=loaded)
         self._accel_mps2 = mission.settings.uas.max_accel_mps2
         self._response_s = mission.settings.uas.response_s
         self._fence = mission.fence
-        self._handover = mission.settings.handover
 
-    def match(self, uas: UasState, car_m: Array, car_mps: Array) -> Array:
-        """Reach the car with its velocity, for the least energy.
-
-        Once it is near enough, matching its speed matters more than the last metres, so those
-        are closed gently, on only a part of the relative speed that the handover allows.
-        """
-        distance_m, near_m = length(car_m - uas.position_m), _NEAR_SHARE * self._handover.radius_m
-        gentle_mps = _GENTLE_SHARE * self._handover.relative_speed_mps * min(distance_m / near_m, 1)
-        gentle_mps = min(gentle_mps, self._stoppable_speed_mps(distance_m, BRAKING_SHARE))
-        braking_mps = self._stoppable_speed_mps(max(distance_m - near_m, 0.0), BRAKING_SHARE)
-        return self._close_on(car_m - uas.position_m, car_mps, braking_mps + gentle_mps)
-
-    def go_to(self, uas: UasState, point_m: Array) -> Array:
-        """Come to rest at a point, for the least energy."""
+    def go_to(self, uas: UasState, point_m: Array, point_mps: Array | None = None) -> Array:
+        """Come to rest at a point, or beside one that moves, for the least energy."""
         offset_m = point_m - uas.position_m
         braking_mps = self._stoppable_speed_mps(length(offset_m), BRAKING_SHARE)
-        return self._close_on(offset_m, vector(), braking_mps)
+        return self._close_on(offset_m, vector() if point_mps is None else point_mps, braking_mps)
+
+    def kept_inside(self, uas: UasState, wanted_mps: Array) -> Array | None:
+        """What the fence leaves of a velocity; None if it leaves all."""
+        inside_mps = self._inside_fence(uas, wanted_mps)
+        return None if inside_mps is wanted_mps else inside_mps
 
     def within_limits(self, uas: UasState, wanted_mps: Array) -> Array:
         """The nearest setpoint that respects the speed, the fence and the acceleration."""
-        wanted_mps = self._inside_fence(uas, self._power.flyable(wanted_mps))
+        wanted_mps = self._inside_fence(uas, self.power.flyable(wanted_mps))
         # A lagging aircraft accelerates in proportion to its velocity error, so bound that.
         reach_mps = self._accel_mps2 * (self._response_s + _SETPOINT_HOLD_S)
         setpoint_mps = uas.velocity_mps + limited(wanted_mps - uas.velocity_mps, reach_mps)
-        return limited(setpoint_mps, self._power.max_speed_mps)
+        return limited(setpoint_mps, self.power.max_speed_mps)
 
     def _close_on(self, offset_m: Array, target_mps: Array, most_mps: float) -> Array:
         """In the target's own frame this is a straight leg, which has a cheapest speed."""
-        direction, power = offset_m / max(length(offset_m), 1e-9), self._power
+        direction, power = offset_m / max(length(offset_m), 1e-9), self.power
         closing_mps = min(
             most_mps,
             math.sqrt(power.power_w(target_mps) / power.drag) if power.drag else math.inf,
@@ -66,7 +58,8 @@ class Guidance:
         if self._fence is None:
             return wanted_mps
         outward = self._fence.outward
-        room_m = self._fence.offset_m - outward @ uas.position_m - _FENCE_CLEARANCE_M
+        clearance_m = _FENCE_CLEARANCE_M + _FENCE_SIGMAS * uas.position_std_m
+        room_m = self._fence.offset_m - outward @ uas.position_m - clearance_m
         allowed_mps = [
             math.copysign(self._stoppable_speed_mps(abs(each), _FENCE_BRAKING_SHARE), each)
             for each in room_m

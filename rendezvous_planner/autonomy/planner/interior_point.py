@@ -22,11 +22,11 @@ _FIRST_GAP = 1.0
 _TO_BOUNDARY = 0.95  # the share of the way to the boundary that one step may go
 
 
-class InteriorPoint:
-    """Minimises `objective` subject to `constraints <= 0`, for any value of `given`.
+class Program:
+    """Minimise `objective` subject to `constraints <= 0`, for any value of `given`.
 
     `guess` must satisfy every constraint strictly. Linear constraints then hold at every iterate,
-    so they can keep the others' divisors positive.
+    so they can keep the others' divisors positive. It is slow to build, and never changes.
     """
 
     def __init__(
@@ -43,15 +43,18 @@ class InteriorPoint:
         first_slacks = -casadi.substitute(constraints, unknowns, guess)
         first = casadi.vertcat(guess, first_slacks, _FIRST_GAP / first_slacks)
         following, error = _iteration(unknowns, slacks, duals, objective, constraints)
+        self.given_size, self.size, self.state_size = given.numel(), unknowns.numel(), state.numel()
+        self.begin = _function([given], [first])
+        self.step = _function([given, state], [following, error])
 
-        self._given, self._error = np.zeros(given.numel()), np.zeros(1)
-        self._state, self._next = np.zeros(state.numel()), np.zeros(state.numel())
-        self._size = unknowns.numel()
-        self._begin = _Bound([(given, self._given)], [(first, self._state)])
-        self._step = _Bound(
-            [(given, self._given), (state, self._state)],
-            [(following, self._next), (error, self._error)],
-        )
+
+class InteriorPoint:
+    def __init__(self, program: Program, tolerance: float = _CONVERGED) -> None:
+        self._tolerance, self._size = tolerance, program.size
+        self._given, self._error = np.zeros(program.given_size), np.zeros(1)
+        self._state, self._next = np.zeros(program.state_size), np.zeros(program.state_size)
+        self._begin = _Bound(program.begin, [self._given], [self._state])
+        self._step = _Bound(program.step, [self._given, self._state], [self._next, self._error])
 
     def minimise(self, given: Array) -> Array:
         """The last iterate, converged or not: the caller must check it."""
@@ -59,27 +62,31 @@ class InteriorPoint:
         self._begin.evaluate()
         for _ in range(MAX_ITERATIONS):
             self._step.evaluate()
-            if not self._error[0] > _CONVERGED:  # NaN stops it too
+            if not self._error[0] > self._tolerance:  # NaN stops it too
                 break
             self._state[:] = self._next
         return self._state[: self._size].copy()
 
 
 class _Bound:
-    """Expressions tied to arrays: converting arguments would cost more than the call itself."""
+    """A function tied to arrays: converting arguments would cost more than the call itself."""
 
     def __init__(
-        self, inputs: list[tuple[casadi.SX, Array]], outputs: list[tuple[casadi.SX, Array]]
+        self, function: casadi.Function, inputs: list[Array], outputs: list[Array]
     ) -> None:
-        symbols = [symbol for symbol, _ in inputs]
-        results = [casadi.densify(expression) for expression, _ in outputs]
-        self._function = casadi.Function("bound", symbols, results, {"cse": True})
+        self._function = function
         self._buffer: Any  # CasADi's type stubs describe its C++ signature
-        self._buffer, self.evaluate = self._function.buffer()
-        for index, (_, array) in enumerate(inputs):
+        self._buffer, self.evaluate = function.buffer()
+        for index, array in enumerate(inputs):
             self._buffer.set_arg(index, array.data)
-        for index, (_, array) in enumerate(outputs):
+        for index, array in enumerate(outputs):
             self._buffer.set_res(index, array.data)
+
+
+def _function(inputs: list[casadi.SX], outputs: list[casadi.SX]) -> casadi.Function:
+    return casadi.Function(
+        "bound", inputs, [casadi.densify(each) for each in outputs], {"cse": True}
+    )
 
 
 def _iteration(

@@ -6,6 +6,9 @@ A leg of displacement d and time t costs hover·t + drag·|d - wind·t|²/t, and
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import lru_cache
+
 import casadi
 import numpy as np
 
@@ -16,13 +19,22 @@ from rendezvous_planner.autonomy.planner.control_problem import (
     Solution,
     holds,
 )
-from rendezvous_planner.autonomy.planner.interior_point import InteriorPoint
-from rendezvous_planner.world.power import PowerModel
-from rendezvous_planner.world.vectors import Array, length
+from rendezvous_planner.autonomy.planner.interior_point import InteriorPoint, Program
+from rendezvous_planner.world.vectors import Array
 
 _TIME_UNIT_S = 60.0
 # One slack on all constraints gives every problem a solution, so infeasible ones end as quickly.
 _SLACK_PRICE = 1e3
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """What is built into the program, in its own units. The wind is not: it changes in flight."""
+
+    loaded: tuple[float, float]  # the powers of hovering, and of drag at top speed
+    empty: tuple[float, float]
+    dwell: float
+    edges: tuple[tuple[float, ...], ...]  # of the fence: outward east and north, and the offset
 
 
 class Solver:
@@ -31,7 +43,21 @@ class Solver:
         self._speed_unit_mps = limits.loaded.max_speed_mps
         self._length_unit_m = self._speed_unit_mps * _TIME_UNIT_S
         self._energy_unit_j = limits.loaded.hover_w * _TIME_UNIT_S
-        self._method = self._build()
+        curves = [
+            (
+                each.hover_w / limits.loaded.hover_w,
+                each.drag * self._speed_unit_mps**2 / limits.loaded.hover_w,
+            )
+            for each in (limits.loaded, limits.empty)
+        ]
+        fence = limits.fence
+        edges = (
+            np.column_stack((fence.outward, fence.offset_m / self._length_unit_m)) if fence else ()
+        )
+        shape = _Shape(
+            curves[0], curves[1], limits.dwell_s / _TIME_UNIT_S, tuple(map(tuple, edges))
+        )
+        self._method = InteriorPoint(_program(shape))
 
     def solve(self, problem: Problem) -> Solution | None:
         """The optimum, or None if there is none that passes the check. Every solve starts cold."""
@@ -59,6 +85,7 @@ class Solver:
         return np.concatenate(
             (
                 places_m / self._length_unit_m,
+                self._limits.loaded.wind_mps / self._speed_unit_mps,
                 (
                     problem.rendezvous_s / _TIME_UNIT_S,
                     problem.approach_speed_mps / self._speed_unit_mps,
@@ -68,55 +95,50 @@ class Solver:
             )
         )
 
-    def _build(self) -> InteriorPoint:
-        """The unknowns are the PNR, seen from the start, t1, t3, t4 and the slack."""
-        limits = self._limits
-        given, unknowns = casadi.SX.sym("given", 12), casadi.SX.sym("unknowns", 6)
-        rendezvous, landing, abort, start = (given[i : i + 2] for i in (0, 2, 4, 6))
-        total, approach_speed, rendezvous_budget, abort_budget = casadi.vertsplit(given[8:])
-        pnr, t1, t3, t4, slack = unknowns[:2], unknowns[2], unknowns[3], unknowns[4], unknowns[5]
-        t2 = total - t1
 
-        legs = [
-            self._leg(limits.loaded, pnr, t1),
-            self._leg(limits.loaded, rendezvous - pnr, t2),
-            self._leg(limits.empty, landing - rendezvous, t3),
-            self._leg(limits.loaded, abort - pnr, t4),
-        ]
-        e1, e2, e3, e4 = (energy for energy, _ in legs)
-        soft = [e1 + e2 + e3 - rendezvous_budget, e1 + e4 - abort_budget]
-        soft += [excess for _, excesses in legs for excess in excesses]
-        soft.append(casadi.sumsqr(rendezvous - pnr) / t2 - approach_speed**2 * t2)
-        if limits.fence:
-            offset = limits.fence.offset_m / self._length_unit_m
-            soft.append(casadi.DM(limits.fence.outward) @ (start + pnr) - offset)
-        shortest, dwell = SHORTEST_LEG_S / _TIME_UNIT_S, limits.dwell_s / _TIME_UNIT_S
-        hard = casadi.vertcat(shortest - t1, dwell - t2, shortest - t3, shortest - t4, -slack)
-        constraints = casadi.vertcat(casadi.vertcat(*soft) - slack, hard)
-        objective = t2 + t3 + t4 - t1 + _SLACK_PRICE * slack
+@lru_cache(maxsize=8)
+def _program(shape: _Shape) -> Program:
+    """The unknowns are the PNR, seen from the start, t1, t3, t4 and the slack."""
+    given, unknowns = casadi.SX.sym("given", 14), casadi.SX.sym("unknowns", 6)
+    rendezvous, landing, abort, start, wind = casadi.vertsplit(given[:10], 2)
+    total, approach_speed, rendezvous_budget, abort_budget = casadi.vertsplit(given[10:])
+    pnr, t1, t3, t4, slack = unknowns[:2], unknowns[2], unknowns[3], unknowns[4], unknowns[5]
+    t2 = total - t1
 
-        half = (total - dwell + shortest) / 2
-        guess = casadi.vertcat(
-            rendezvous * half / total,
-            half,
-            2 * casadi.norm_2(landing - rendezvous) + 0.1,
-            2 * casadi.norm_2(abort - rendezvous * half / total) + 0.1,
-            0,
-        )
-        worst = casadi.substitute(casadi.mmax(casadi.vertcat(*soft)), unknowns, guess)
-        guess[5] = casadi.fmax(worst, 0) + 0.1
-        return InteriorPoint(unknowns, given, objective, constraints, guess)
+    legs = [
+        _leg(shape.loaded, wind, pnr, t1),
+        _leg(shape.loaded, wind, rendezvous - pnr, t2),
+        _leg(shape.empty, wind, landing - rendezvous, t3),
+        _leg(shape.loaded, wind, abort - pnr, t4),
+    ]
+    e1, e2, e3, e4 = (energy for energy, _ in legs)
+    soft = [e1 + e2 + e3 - rendezvous_budget, e1 + e4 - abort_budget]
+    soft += [excess for _, excesses in legs for excess in excesses]
+    soft.append(casadi.sumsqr(rendezvous - pnr) / t2 - approach_speed**2 * t2)
+    soft += [casadi.dot(casadi.DM(edge[:2]), start + pnr) - edge[2] for edge in shape.edges]
+    shortest = SHORTEST_LEG_S / _TIME_UNIT_S
+    hard = casadi.vertcat(shortest - t1, shape.dwell - t2, shortest - t3, shortest - t4, -slack)
+    constraints = casadi.vertcat(casadi.vertcat(*soft) - slack, hard)
+    objective = t2 + t3 + t4 - t1 + _SLACK_PRICE * slack
 
-    def _leg(
-        self, power: PowerModel, displacement: casadi.SX, time: casadi.SX
-    ) -> tuple[casadi.SX, list[casadi.SX]]:
-        """Its energy, and the expressions that are at most zero when it is flyable."""
-        through_air = (
-            casadi.sumsqr(displacement - time * power.wind_mps / self._speed_unit_mps) / time
-        )
-        drag_w = power.drag * self._speed_unit_mps**2
-        energy = (power.hover_w * time + drag_w * through_air) / self._limits.loaded.hover_w
-        excesses = [through_air - time]
-        if length(power.wind_mps) > 0:
-            excesses.append(casadi.sumsqr(displacement) / time - time)
-        return energy, excesses
+    half = (total - shape.dwell + shortest) / 2
+    guess = casadi.vertcat(
+        rendezvous * half / total,
+        half,
+        2 * casadi.norm_2(landing - rendezvous) + 0.1,
+        2 * casadi.norm_2(abort - rendezvous * half / total) + 0.1,
+        0,
+    )
+    worst = casadi.substitute(casadi.mmax(casadi.vertcat(*soft)), unknowns, guess)
+    guess[5] = casadi.fmax(worst, 0) + 0.1
+    return Program(unknowns, given, objective, constraints, guess)
+
+
+def _leg(
+    curve: tuple[float, float], wind: casadi.SX, displacement: casadi.SX, time: casadi.SX
+) -> tuple[casadi.SX, list[casadi.SX]]:
+    """Its energy, and the expressions that are at most zero when it is flyable."""
+    hover, drag = curve
+    through_air = casadi.sumsqr(displacement - time * wind) / time
+    over_ground = casadi.sumsqr(displacement) / time
+    return hover * time + drag * through_air, [through_air - time, over_ground - time]

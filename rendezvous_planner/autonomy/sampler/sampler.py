@@ -15,6 +15,7 @@ from rendezvous_planner.autonomy.values import Candidate, Candidates, EnergyStat
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import PowerModel
 from rendezvous_planner.world.vectors import Array, lengths
+from rendezvous_planner.world.wind import Wind
 
 _SOONEST_S = 1.0
 # A narrow search is blind to a forecast that jumps, as it does when the car stops at a light,
@@ -47,9 +48,7 @@ class Sampler:
         self._mission = mission
         self._settings = mission.settings.sampler
         self._rng = rng
-        self._pricing = Pricing(mission)
-        self._loaded = PowerModel.of(mission.settings, loaded=True)
-        self._empty = PowerModel.of(mission.settings, loaded=False)
+        self._assume(Wind.stated(mission.settings))
         self._cadence = Cadence(mission.settings.planner.replan_period_s)
         self._choice = TargetChoice(self._settings)
         self._searches: dict[str, _Search] = {}
@@ -67,12 +66,19 @@ class Sampler:
         energy = EnergyState(settings.uas.energy_j)
         if plan and np.isfinite(plan.status.energy.remaining_j):
             energy = plan.status.energy
+        if plan and plan.status.wind != self._wind:
+            self._assume(plan.status.wind)
         wanted = forecast.routes and (plan is None or plan.status.phase in SEEKING)
         found = self._search(time_s, forecast, uas, energy.power_scale) if wanted else ()
         budget_j = energy.remaining_j - settings.uas.reserve_j + settings.risk.kappa_j
         target = self._choice.update(time_s, found, budget_j)
         self._last = Candidates(time_s, forecast.driver_id, forecast.car, time_s, found, target)
         return self._last
+
+    def _assume(self, wind: Wind) -> None:
+        self._wind, self._pricing = wind, Pricing(self._mission, wind)
+        self._loaded = PowerModel.of(self._mission.settings, wind, loaded=True)
+        self._empty = PowerModel.of(self._mission.settings, wind, loaded=False)
 
     def _search(
         self, time_s: float, forecast: Forecast, uas: UasState, power_scale: float

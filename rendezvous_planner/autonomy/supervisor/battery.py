@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 
-from rendezvous_planner.autonomy.values import BatteryReading, EnergyState, Stage
+from rendezvous_planner.autonomy.values import BatteryReading, EnergyState, Stage, UasState
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.power import PowerModel
-from rendezvous_planner.world.vectors import Array, length
+from rendezvous_planner.world.power import CLIMB_SHARE_PER_MPS
+from rendezvous_planner.world.vectors import length
+from rendezvous_planner.world.wind import Wind
 
 _PRIOR_SHARE = 0.02  # the model counts for as much as measuring this share of the battery
 _LEAST_SCALE = 0.7  # a gauge that shows less use than this is stuck, not lucky
@@ -16,10 +17,7 @@ _SCALE_MARGIN = 1.02
 
 class Battery:
     def __init__(self, mission: Mission) -> None:
-        settings = mission.settings
-        self._uas = settings.uas
-        self._wind_error_mps = settings.wind_doubt_mps
-        self._power = {loaded: PowerModel.of(settings, loaded=loaded) for loaded in (True, False)}
+        self._uas = mission.settings.uas
         self._time_s = math.nan
         self._reading = BatteryReading(math.nan, math.nan)
         self._ceiling_j = math.nan
@@ -41,12 +39,13 @@ class Battery:
         self,
         time_s: float,
         reading: BatteryReading | None,
-        velocity_mps: Array,
+        uas: UasState,
         stage: Stage,
         loaded: bool,
+        wind: Wind,
     ) -> EnergyState:
         if time_s > self._time_s:
-            self._spend(time_s - self._time_s, velocity_mps, stage, self._power[loaded])
+            self._spend(time_s - self._time_s, uas, stage, loaded, wind)
         self._time_s = time_s
         if (
             reading
@@ -58,10 +57,12 @@ class Battery:
         remaining_j = min(self._reading.energy_j - worst_scale * self._unread_j, self._ceiling_j)
         return EnergyState(remaining_j, scale, worst_scale)
 
-    def _spend(self, step_s: float, velocity_mps: Array, stage: Stage, power: PowerModel) -> None:
-        airspeed_mps = length(velocity_mps - power.wind_mps)
-        power_w = power.hover_w + power.drag * airspeed_mps**2
-        least_w = power.hover_w + power.drag * max(airspeed_mps - self._wind_error_mps, 0.0) ** 2
+    def _spend(self, step_s: float, uas: UasState, stage: Stage, loaded: bool, wind: Wind) -> None:
+        curve = self._uas.power.loaded if loaded else self._uas.power.empty
+        airspeed_mps = length(uas.velocity_mps - wind.velocity_mps)
+        lifting_w = curve.hover_w * (1 + CLIMB_SHARE_PER_MPS * max(uas.climb_mps, 0.0))
+        power_w = lifting_w + curve.drag * airspeed_mps**2
+        least_w = lifting_w + curve.drag * max(airspeed_mps - wind.doubt_mps, 0.0) ** 2
         if stage is not Stage.CRUISING:
             self._unread_is_level = False
             leg = self._uas.takeoff if stage is Stage.CLIMBING else self._uas.landing

@@ -1,31 +1,56 @@
-"""Decides when to release the parcel, and when to believe that it has gone."""
+"""Decides when to release the parcel, when to stop trying, and when to believe it has gone."""
 
 from __future__ import annotations
 
-from rendezvous_planner.autonomy.driver.values import Condition
-from rendezvous_planner.autonomy.values import Observation
-from rendezvous_planner.world.settings.aircraft import HandoverSettings
+import math
+
+from rendezvous_planner.autonomy.driver.values import CarEstimate
+from rendezvous_planner.autonomy.prediction import recent_car
+from rendezvous_planner.autonomy.states import Hindrance, Reason
+from rendezvous_planner.autonomy.supervisor.release_chance import (
+    ReleaseChance,
+    own_std_m,
+    receiver_shortfall,
+)
+from rendezvous_planner.autonomy.supervisor.watch import Stopwatch
+from rendezvous_planner.autonomy.values import Observation, UasState
+from rendezvous_planner.world.settings.mission import MissionSettings
 from rendezvous_planner.world.vectors import length
 
-_OLDEST_FIX_S = 1.3  # allows a receiver that reports once a second
+_BESIDE_M = 15.0  # beyond the radius: nearer than this, the aircraft is with the car
+_HEIGHT_SHARE = 0.25  # of the handover's height, by which the release may be above it
 
 
 class Handover:
-    def __init__(self, settings: HandoverSettings) -> None:
-        self._settings = settings
-        self._time_s = 0.0
-        self._steady_since_s: float | None = None
-        self._signalled_s = 0.0
-        self._may_confirm = False
+    def __init__(self, settings: MissionSettings) -> None:
+        self._settings, self._limits = settings, settings.handover
+        self._judge = ReleaseChance(settings)
+        self._held, self._poor = Stopwatch(), Stopwatch()
+        self._time_s = self._poor_s = 0.0
+        self._reached_s = self._signalled_s = math.nan  # each for the first time
+        self._may_confirm = self._is_attempting = False
+        self.is_beside = False  # with the car, if not yet over it
+        self.is_steady = False  # over it, by the best estimate
         self.release = False
+        self.attempts = 0
+        self.chance = math.nan
+        self.hindrance = Hindrance.NONE
+        self.shortfall = ""  # why the receiver can never do, if it cannot
 
     @property
-    def is_steady(self) -> bool:
-        return self._steady_since_s is not None
+    def tried_s(self) -> float:
+        """NaN until the car has been reached."""
+        return self._time_s - self._reached_s
 
-    @property
-    def has_timed_out(self) -> bool:
-        return self._signalled_s > self._settings.confirm_timeout_s
+    def reason_to_give_up(self) -> Reason:
+        if not math.isnan(self._signalled_s):
+            is_overdue = self._time_s - self._signalled_s > self._limits.confirm_timeout_s
+            return Reason.RELEASE_UNCONFIRMED if is_overdue else Reason.NONE
+        if self._poor_s > self._settings.supervisor.silence_patience_s:
+            return Reason.RECEIVER_TOO_POOR
+        if self.attempts >= self._limits.max_attempts and not self._is_attempting:
+            return Reason.OUT_OF_ATTEMPTS
+        return Reason.OUT_OF_PATIENCE if self.tried_s > self._limits.patience_s else Reason.NONE
 
     def is_confirmed(self, seen: Observation) -> bool:
         return self._may_confirm and seen.handover_confirmed
@@ -34,28 +59,65 @@ class Handover:
         """For a restart, when the release may already have been signalled."""
         self._may_confirm = True
 
+    def stand_down(self) -> None:
+        self.release = self.is_steady = self.is_beside = False
+        self.chance, self.hindrance = math.nan, Hindrance.NONE
+
     def update(self, seen: Observation, committed: bool) -> None:
         """The hold may begin before the commit; the release never does."""
-        if self.release:
-            self._signalled_s += seen.time_s - self._time_s
-        self._time_s = seen.time_s
-        if not self._is_within_limits(seen):
-            self._steady_since_s, self.release = None, False
-            return
-        if self._steady_since_s is None:
-            self._steady_since_s = seen.time_s
-        held_s = seen.time_s - self._steady_since_s
-        self.release = committed and held_s >= self._settings.hold_s - 1e-6
+        self._time_s, uas = seen.time_s, seen.uas
+        plain = seen.forecast.car if seen.forecast else None
+        car = recent_car(seen.time_s, seen.car, plain, self._settings.driver)
+        if car:
+            own_m = own_std_m(self._settings, uas)
+            self.shortfall = receiver_shortfall(self._settings, car.receiver_std_m, own_m)
+        self._poor_s = self._poor.update(seen.time_s, bool(self.shortfall))
+        was_releasing = self.release
+        self.stand_down()
+        if not (uas and uas.is_fresh(seen.time_s, self._settings.supervisor.input_timeout_s)):
+            self.hindrance = Hindrance.NOT_READY
+        elif car is None:
+            self.hindrance = Hindrance.CAR_SILENT
+        else:
+            self.hindrance = self._look(seen.time_s, uas, car)
+        held_s = self._held.update(seen.time_s, self.is_steady)
+        if not self.hindrance and held_s < self._limits.hold_s - 1e-6:
+            self.hindrance = Hindrance.HOLDING
+        if committed:
+            # A gripper that has begun to open is not called back while the car is below.
+            self.release = not self.hindrance or (was_releasing and self.is_steady)
+            self._count(seen, uas, car)
+        if self.shortfall and not self.release:
+            self.hindrance = Hindrance.RECEIVER_TOO_POOR
+        if not math.isnan(self._signalled_s):
+            self.hindrance = Hindrance.UNCONFIRMED
+
+    def _look(self, time_s: float, uas: UasState, car: CarEstimate) -> Hindrance:
+        car_m = car.road_m[0] + car.velocity_mps * (uas.time_s - car.seen_s)
+        self.is_beside = length(car_m - uas.position_m) <= self._limits.radius_m + _BESIDE_M
+        if not self.is_beside:
+            return Hindrance.CLOSING
+        if self._limits.sensor == "marker":
+            if not car.has_marker:
+                return (
+                    Hindrance.MARKER_IMPLAUSIBLE if car.marker_refused else Hindrance.MARKER_UNSEEN
+                )
+            if uas.height_m - car.marker_height_m > (1 + _HEIGHT_SHARE) * self._limits.height_m:
+                return Hindrance.DESCENDING
+        prospect = self._judge.judge(time_s, uas, car)
+        self.chance, self.is_steady = prospect.chance, prospect.is_over_car
+        return prospect.weakness
+
+    def _count(self, seen: Observation, uas: UasState | None, car: CarEstimate | None) -> None:
+        if self.is_beside and math.isnan(self._reached_s):
+            self._reached_s = seen.time_s
+        if self.release and math.isnan(self._signalled_s):
+            self._signalled_s = seen.time_s
         # An input that was already on before any release is stuck, and confirms nothing.
         self._may_confirm |= self.release and not seen.handover_confirmed
-
-    def _is_within_limits(self, seen: Observation) -> bool:
-        if seen.uas is None or seen.forecast is None:
-            return False
-        uas, car = seen.uas, seen.forecast.car
-        return (
-            car.condition is not Condition.UNSEEN
-            and seen.time_s - min(car.time_s, uas.time_s) <= _OLDEST_FIX_S
-            and length(car.position_at(uas.time_s) - uas.position_m) <= self._settings.radius_m
-            and length(car.velocity_mps - uas.velocity_mps) <= self._settings.relative_speed_mps
-        )
+        begins, goes_on = self.is_steady, self.is_beside
+        if self._limits.sensor == "marker":
+            above_m = uas.height_m - car.marker_height_m if uas and car else math.nan
+            begins, goes_on = above_m <= 2 * self._limits.height_m, not math.isnan(above_m)
+        self.attempts += begins and not self._is_attempting
+        self._is_attempting = begins or (self._is_attempting and goes_on)

@@ -1,13 +1,16 @@
-"""The supervisor's figures: energy, the way home and the risk. It decides nothing."""
+"""The supervisor's figures: energy, wind, the way home and the risk. It decides nothing."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
+from rendezvous_planner.autonomy.costs.floor import Floor
 from rendezvous_planner.autonomy.costs.homing import Homing, WayHome, all_sites_m
 from rendezvous_planner.autonomy.states import Phase
 from rendezvous_planner.autonomy.supervisor.battery import Battery
 from rendezvous_planner.autonomy.supervisor.risk import RiskModel
+from rendezvous_planner.autonomy.supervisor.wind import WindWatch
 from rendezvous_planner.autonomy.values import (
     EnergyState,
     Observation,
@@ -17,6 +20,7 @@ from rendezvous_planner.autonomy.values import (
 )
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import Array, vector
+from rendezvous_planner.world.wind import Wind
 
 _RISK_PERIOD_S = 1.0
 # In seconds of hovering. A wait begins only for a saving clear of the forecast's noise, and then
@@ -29,9 +33,10 @@ _NO_RISK_YET = RiskAssessment(math.nan, math.nan, ())
 class Reckoning:
     def __init__(self, mission: Mission) -> None:
         self._mission = mission
-        self._homing = {loaded: Homing(mission, loaded=loaded) for loaded in (True, False)}
         self._all_sites_m = all_sites_m(mission)
-        self._risk_model = RiskModel(mission)
+        self.wind_watch = WindWatch(mission.settings)
+        self.floor_j = Floor.of(mission.settings).energy_j
+        self._assume(self.wind_watch.wind, self.wind_watch.wind_at_meeting(0.0))
         self._loaded = True
         self._grounded = True
         self._chose_to_wait = False
@@ -44,13 +49,22 @@ class Reckoning:
         timeout_s = self._mission.settings.supervisor.input_timeout_s
         if seen.uas and seen.uas.is_fresh(seen.time_s, timeout_s):
             self.uas = seen.uas
-        self._loaded, self._grounded = loaded, seen.stage is Stage.ON_GROUND
+        # A gripper's acknowledgement does not show that the parcel has gone.
+        self._loaded = loaded or self._mission.settings.gripper.proof == "none"
+        self._grounded = seen.stage is Stage.ON_GROUND
         # Without an autopilot's word, nothing shows that the aircraft flies before the start.
         parked = seen.autopilot is None and phase in (Phase.IDLE, Phase.LANDED)
         stage = Stage.ON_GROUND if parked else seen.stage
-        self.energy = self.battery.update(
-            seen.time_s, seen.battery, self.uas.velocity_mps, stage, loaded
-        )
+        wind = self.wind_watch.update(seen, self.uas, stage, loaded)
+        winds = wind, self.wind_watch.wind_at_meeting(seen.time_s)
+        if winds != self._winds:
+            self._assume(*winds)
+        self.energy = self.battery.update(seen.time_s, seen.battery, self.uas, stage, loaded, wind)
+
+    def _assume(self, wind: Wind, at_meeting: Wind) -> None:
+        self._winds, self._risk_model = (wind, at_meeting), RiskModel(self._mission, at_meeting)
+        home = at_meeting if self._mission.settings.risk.allow_stranding else wind
+        self._homing = {each: Homing(self._mission, home, loaded=each) for each in (True, False)}
 
     def follow_risk(self, seen: Observation) -> None:
         """Keep the risk recent. A decision never relies on this: it assesses afresh."""
@@ -104,9 +118,7 @@ class Reckoning:
         spent_j = self._mission.settings.uas.takeoff.energy_j if self._grounded else 0.0
         if ahead_s:
             spent_j += float(homing.power.power_w(uas.velocity_mps)) * ahead_s
-            uas = UasState(
-                uas.time_s, uas.position_m + uas.velocity_mps * ahead_s, uas.velocity_mps
-            )
+            uas = replace(uas, position_m=uas.position_m + uas.velocity_mps * ahead_s)
         left_j = energy.remaining_j - energy.power_scale * spent_j
         energy = EnergyState(left_j, energy.power_scale, energy.worst_power_scale)
         return homing.best_way(uas, energy, sites_m)

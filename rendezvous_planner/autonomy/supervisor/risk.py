@@ -13,6 +13,7 @@ from rendezvous_planner.autonomy.driver.values import LEVEL_SHARES, Forecast
 from rendezvous_planner.autonomy.values import EnergyState, RiskAssessment, RouteRisk, UasState
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import Array
+from rendezvous_planner.world.wind import Wind
 
 _WAITS_S = np.array([0.0, 3.0, 12.0, 45.0])  # leaving now, and the later departures it must beat
 _LOST_CHASE_SHARE = 0.05  # of the battery: keeps a lost car a bad case when there is no reserve
@@ -38,11 +39,11 @@ class _Futures:
 
 
 class RiskModel:
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, wind: Wind | None = None) -> None:
         self._mission = mission
         self._risk = mission.settings.risk
         self._uas = mission.settings.uas
-        self._pricing = Pricing(mission)
+        self._pricing = Pricing(mission, wind)
 
     def assess(
         self, time_s: float, forecast: Forecast, uas: UasState, energy: EnergyState, airborne: bool
@@ -109,7 +110,11 @@ class RiskModel:
         progress_m = every_m[..., columns]
         speed_mps = (every_m[..., columns + 1] - progress_m) / np.diff(forecast.horizons_s)[columns]
         meetings = self._pricing.meetings(forecast, progress_m, speed_mps)
-        retreat_j = 0.0 if self._risk.allow_stranding else self._pricing.retreat_j(meetings)
+        retreat_j: Array | float = 0.0
+        if not self._risk.allow_stranding:
+            # By the meeting the battery will have shown the true power.
+            known = EnergyState(energy.remaining_j, energy.power_scale, energy.power_scale)
+            retreat_j = self._pricing.retreat_j(meetings, known) / energy.power_scale
         return _Futures(ahead_s[columns], meetings, retreat_j)
 
     def _margins_j(

@@ -40,7 +40,7 @@ class RiskRule:
         if last_moment and self._has_no_hope(committed=False):
             return Ruling(give_up=self.why_hopeless(seen))
         if last_moment or -math.inf < reckoning.best_margin_j < -kappa_j:
-            return Ruling(give_up=car_trouble(seen) or Reason.RISK_TOO_HIGH)
+            return Ruling(give_up=car_trouble(seen, self._settings) or Reason.RISK_TOO_HIGH)
         return Ruling()
 
     def reason_to_give_up(self, seen: Observation, committed: bool) -> Reason:
@@ -50,7 +50,9 @@ class RiskRule:
 
     def why_hopeless(self, seen: Observation) -> Reason:
         in_time = seen.candidates and any(each.reachable for each in seen.candidates.routes)
-        return car_trouble(seen) or (Reason.LOW_BATTERY if in_time else Reason.CAR_OUT_OF_REACH)
+        return car_trouble(seen, self._settings) or (
+            Reason.LOW_BATTERY if in_time else Reason.CAR_OUT_OF_REACH
+        )
 
     def _least_hopeful_margin_j(self, committed: bool) -> float:
         """Before a commit, a margin that κ could accept; after it, any catch at all."""

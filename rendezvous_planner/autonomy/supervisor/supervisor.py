@@ -6,8 +6,24 @@ import math
 from collections.abc import Callable
 
 from rendezvous_planner.autonomy.costs.homing import WayHome
-from rendezvous_planner.autonomy.states import SEEKING, TRANSITIONS, Outcome, Phase, Reason
+from rendezvous_planner.autonomy.costs.meetings import stay_s
+from rendezvous_planner.autonomy.states import (
+    COMMITTED,
+    SEEKING,
+    TRANSITIONS,
+    Hindrance,
+    Outcome,
+    Phase,
+    Reason,
+)
+from rendezvous_planner.autonomy.supervisor.departure import Departure
 from rendezvous_planner.autonomy.supervisor.handover import Handover
+from rendezvous_planner.autonomy.supervisor.input_checks import (
+    is_aloft,
+    lost_inputs,
+    why_not_ready,
+    why_unfit,
+)
 from rendezvous_planner.autonomy.supervisor.outcome import (
     has_arrived,
     intended_outcome,
@@ -16,17 +32,18 @@ from rendezvous_planner.autonomy.supervisor.outcome import (
 from rendezvous_planner.autonomy.supervisor.reckoning import Reckoning
 from rendezvous_planner.autonomy.supervisor.risk_rule import RiskRule
 from rendezvous_planner.autonomy.supervisor.rule import Rule, Ruling
-from rendezvous_planner.autonomy.supervisor.watch import (
-    CarWatch,
-    car_trouble,
-    lost_inputs,
-    why_not_ready,
-)
+from rendezvous_planner.autonomy.supervisor.watch import CarWatch, car_trouble
 from rendezvous_planner.autonomy.values import MissionStatus, Observation, RiskAssessment, Stage
 from rendezvous_planner.world.mission import Mission
 
 _ON_GROUND = (Phase.IDLE, Phase.WAITING, Phase.LANDED)
 _TAKEOFF_GRACE_S = 30.0
+_TRY_SHARE = 3.0  # one try may take this many times as long as planned
+# Whatever else went wrong, a receiver that could never have served is the cause to name.
+_NOT_THE_RECEIVERS = (
+    *(Reason.REQUESTED, Reason.OVERRIDDEN, Reason.INPUT_LOST, Reason.INPUT_UNFIT),
+    *(Reason.TAKEOFF_FAILED, Reason.SUPERVISOR_RESTARTED, Reason.RELEASE_UNCONFIRMED),
+)
 
 
 class Supervisor:
@@ -36,10 +53,12 @@ class Supervisor:
         self._mission = mission
         self._settings = mission.settings
         self._reckoning = Reckoning(mission)
-        self._handover = Handover(mission.settings.handover)
-        self._car_watch = CarWatch(mission.settings.supervisor)
+        self._handover = Handover(mission.settings)
+        self._car_watch = CarWatch(mission.settings)
         self._rule = rule(mission, self._reckoning)
+        self._departure = Departure(mission.settings, self._rule, self._car_watch)
         self._phase, self._phase_began_s = Phase.IDLE, math.nan
+        self._ground_wait, self._advice = Hindrance.NONE, ""
         self._outcome, self._reason = Outcome.PENDING, Reason.NONE
         self._loaded, self._committed, self._abort_requested = True, False, False
         self._decision = (math.nan, math.nan)  # its time, and the risk then
@@ -60,7 +79,7 @@ class Supervisor:
         self.update(seen)
         if self._phase is not Phase.IDLE:
             return f"one flight is all that a supervisor flies, and it is in {self._phase.label}"
-        refusal = why_not_ready(seen, self._settings.supervisor)
+        refusal = why_not_ready(seen, self._settings)
         if not refusal:
             self._enter(Phase.WAITING if seen.stage is Stage.ON_GROUND else Phase.OUTBOUND, seen)
         return refusal
@@ -85,11 +104,16 @@ class Supervisor:
         if self._phase in SEEKING:
             self._rule.follow(seen)
             self._way = self._reckoning.way_back(self._committed)
+            if self._phase not in COMMITTED:
+                self._handover.update(seen, committed=False)
         if self._phase not in _ON_GROUND:
             self._follow_aircraft(seen)
         if self._phase in self._steps:
             self._steps[self._phase](seen)
-        self._handover.update(seen, committed=self._phase in (Phase.APPROACH, Phase.HANDOVER))
+        if self._phase in COMMITTED:
+            self._handover.update(seen, committed=True)
+        elif self._phase not in SEEKING:
+            self._handover.stand_down()
         return self._status(seen)
 
     def _follow_aircraft(self, seen: Observation) -> None:
@@ -107,36 +131,26 @@ class Supervisor:
             self._touch_down(seen)
 
     def _idle(self, seen: Observation) -> None:
-        # Until a plan is heard, this may be a restart in flight.
-        if self._abort_requested and seen.plan:
-            self._give_up(Reason.REQUESTED, seen, Phase.LANDED)
+        """Nodes that were all restarted in the air are idle, and must still bring it home."""
+        if seen.plan is None:  # until one is heard, there may be a mission to resume
+            return
+        aloft = is_aloft(seen, self._settings)
+        self._ground_wait = Hindrance.ALOFT_UNSTARTED if aloft else Hindrance.NONE
+        if self._abort_requested:
+            self._give_up(Reason.REQUESTED, seen, Phase.RETURN if aloft else Phase.LANDED)
+        elif aloft and self._way.least_margin_j < 0:
+            self._give_up(Reason.LOW_BATTERY, seen)
 
     def _wait(self, seen: Observation) -> None:
-        reason = self._reason_to_stay(seen)
-        if reason:
-            self._give_up(reason, seen, Phase.LANDED)
-        elif self._should_leave(seen):
-            self._enter(Phase.TAKEOFF, seen)
-
-    def _reason_to_stay(self, seen: Observation) -> Reason:
-        if self._abort_requested:
-            return Reason.REQUESTED
+        reason = self._departure.reason_to_stay(seen, seen.time_s - self._phase_began_s)
         if self._way.least_margin_j < 0:
-            return Reason.LOW_BATTERY
-        if seen.time_s - self._phase_began_s > self._settings.supervisor.max_wait_s:
-            lost = lost_inputs(seen, self._settings.supervisor)
-            return Reason.INPUT_LOST if lost else self._rule.why_hopeless(seen)
-        astray = self._car_watch.reason_to_give_up(seen)
-        if astray and self._car_watch.has_joined:  # waiting for a car to turn up costs nothing
-            return astray
-        if self._settings.uas.launch == "now":
-            return self._rule.reason_to_give_up(seen, committed=False)
-        return Reason.NONE
-
-    def _should_leave(self, seen: Observation) -> bool:
-        if why_not_ready(seen, self._settings.supervisor) or car_trouble(seen) is Reason.CAR_SILENT:
-            return False
-        return self._rule.is_time_to_leave(seen)
+            reason = Reason.LOW_BATTERY
+        if reason or self._abort_requested:
+            self._give_up(Reason.REQUESTED if self._abort_requested else reason, seen, Phase.LANDED)
+            return
+        self._ground_wait = self._departure.hindrance(seen, not self._handover.shortfall)
+        if not self._ground_wait:
+            self._enter(Phase.TAKEOFF, seen)
 
     def _take_off(self, seen: Observation) -> None:
         grounded = seen.stage is Stage.ON_GROUND
@@ -163,13 +177,23 @@ class Supervisor:
 
     def _close_in(self, seen: Observation) -> None:
         reason = self._reason_to_turn_back(seen)
-        # The safety rule: whatever κ says, a site stays in reach with the parcel.
-        if not (reason or self._settings.risk.allow_stranding or self._way.safe_margin_j > 0):
-            reason = car_trouble(seen) or Reason.LOW_BATTERY
+        if not (reason or self._can_pay_to_go_on()):
+            reason = car_trouble(seen, self._settings) or Reason.LOW_BATTERY
         if reason:
             self._give_up(reason, seen)
         elif self._handover.is_steady != (self._phase is Phase.HANDOVER):
             self._enter(Phase.HANDOVER if self._handover.is_steady else Phase.APPROACH, seen)
+
+    def _can_pay_to_go_on(self) -> bool:
+        """The safety rule: whatever κ says, a site stays in reach with the parcel, over the floor.
+
+        And the commit was to one try at the handover. A longer wait gets no more of the reserve
+        than κ allows.
+        """
+        risk, way = self._settings.risk, self._way
+        is_lingering = self._handover.tried_s > _TRY_SHARE * stay_s(self._settings)
+        is_too_dear = is_lingering and way.margin_j < -max(risk.kappa_j, 0.0)
+        return risk.allow_stranding or (way.safe_margin_j > 0 and not is_too_dear)
 
     def _fly_home(self, seen: Observation) -> None:
         self._way = self._reckoning.way_to(self._way.site_m)
@@ -184,13 +208,15 @@ class Supervisor:
     def _reason_to_turn_back(self, seen: Observation) -> Reason:
         if self._abort_requested:
             return Reason.REQUESTED
-        if lost_inputs(seen, self._settings.supervisor):
+        if why_unfit(seen, self._settings):
+            return Reason.INPUT_UNFIT
+        if lost_inputs(seen, self._settings, self._settings.supervisor.odometry_patience_s):
             return Reason.INPUT_LOST
-        if self._handover.has_timed_out:
-            return Reason.RELEASE_UNCONFIRMED
+        if failed := self._handover.reason_to_give_up():
+            return failed
         astray = self._car_watch.reason_to_give_up(seen)
         hopeless = self._rule.reason_to_give_up(seen, self._committed)
-        if self._committed and self._handover.is_steady:  # a car right below needs no forecast
+        if self._committed and self._handover.is_beside:  # a car right there needs no forecast
             return Reason.NONE
         return astray or hopeless
 
@@ -198,7 +224,9 @@ class Supervisor:
         """The first reason stands: nothing later replaces it, or takes the abort back."""
         if self._outcome is Outcome.PENDING:
             self._outcome = intended_outcome(loaded=self._loaded, committed=self._committed)
-            self._reason = reason
+            is_poor = self._handover.shortfall and reason not in _NOT_THE_RECEIVERS
+            self._reason = Reason.RECEIVER_TOO_POOR if is_poor else reason
+            self._advice = self._advise(seen)
             if not self._committed:
                 self._decision = (seen.time_s, self._reckoning.risk.risk_j)
         self._enter(phase, seen)
@@ -219,7 +247,9 @@ class Supervisor:
         self._loaded, self._committed = earlier.loaded, earlier.committed
         self._decision = (earlier.decision_time_s, earlier.decision_risk_j)
         self._way = WayHome(earlier.site_m, earlier.margin_j, math.nan)
+        self._advice = earlier.advice
         self._reckoning.battery.resume(earlier.time_s, earlier.energy)
+        self._reckoning.wind_watch.resume(earlier.wind)
         if earlier.phase is Phase.HANDOVER:
             self._handover.expect_confirmation()
         if earlier.phase in SEEKING:
@@ -250,7 +280,24 @@ class Supervisor:
             committed=self._committed,
             decision_time_s=self._decision[0],
             decision_risk_j=self._decision[1],
+            hindrance=self._hindrance(),
+            attempts=self._handover.attempts,
+            release_chance=self._handover.chance,
+            advice=self._advice if self._outcome else self._advise(seen),
+            wind=self._reckoning.wind_watch.wind,
+            floor_j=self._reckoning.floor_j,
         )
+
+    def _hindrance(self) -> Hindrance:
+        hindrance = self._handover.hindrance
+        if self._phase in COMMITTED or hindrance is Hindrance.RECEIVER_TOO_POOR:
+            return hindrance
+        return self._ground_wait if self._phase in (Phase.IDLE, Phase.WAITING) else Hindrance.NONE
+
+    def _advise(self, seen: Observation) -> str:
+        unfit = why_unfit(seen, self._settings)
+        of_car = seen.car.advice if seen.car else ""
+        return f"{unfit[0].upper()}{unfit[1:]}." if unfit else self._handover.shortfall or of_car
 
     def _time_to_pnr_s(self, seen: Observation) -> float:
         if self._phase is not Phase.OUTBOUND:

@@ -1,13 +1,12 @@
-"""Watches for what ends a mission apart from energy: lost inputs, and a driver gone astray."""
+"""Watches for a driver who has gone astray, or silent."""
 
 from __future__ import annotations
 
 from rendezvous_planner.autonomy.driver.values import Condition
 from rendezvous_planner.autonomy.states import Reason
 from rendezvous_planner.autonomy.values import Observation
-from rendezvous_planner.world.settings.planning import SupervisorSettings
+from rendezvous_planner.world.settings.mission import MissionSettings
 
-_SILENT_AFTER_S = 3.0
 _TROUBLES = {
     Condition.UNSEEN: Reason.CAR_SILENT,
     Condition.STOPPED: Reason.CAR_STOPPED,
@@ -31,41 +30,14 @@ class Stopwatch:
         return 0.0 if self._since_s is None else time_s - self._since_s
 
 
-def lost_inputs(seen: Observation, settings: SupervisorSettings) -> list[str]:
-    """The names of the inputs, other than the battery, that are missing or too old."""
-    timeout_s = settings.input_timeout_s
-    outputs = {"forecast": seen.forecast, "candidates": seen.candidates, "plan": seen.plan}
-    lost = [
-        name
-        for name, latest in outputs.items()
-        if latest is None or abs(seen.time_s - latest.time_s) > timeout_s
-    ]
-    if seen.uas is None or not seen.uas.is_fresh(seen.time_s, timeout_s):
-        lost.append("odometry")
-    if seen.autopilot and abs(seen.time_s - seen.autopilot.time_s) > timeout_s:
-        lost.append("autopilot state")
-    return lost
-
-
-def why_not_ready(seen: Observation, settings: SupervisorSettings) -> str:
-    """Empty when the aircraft may set off."""
-    lost = lost_inputs(seen, settings)
-    if seen.battery is None or not seen.battery.is_fresh(seen.time_s, settings.battery_timeout_s):
-        lost.append("battery level")
-    if lost:
-        return f"no recent {', '.join(lost)}"
-    if seen.autopilot and seen.autopilot.overridden:
-        return "the pilot or a failsafe has the aircraft"
-    return seen.autopilot.not_ready if seen.autopilot else ""
-
-
-def car_trouble(seen: Observation) -> Reason:
+def car_trouble(seen: Observation, settings: MissionSettings) -> Reason:
     """What is wrong with the car at this moment, if anything."""
     if seen.forecast is None:
         return Reason.NONE
     car = seen.forecast.car
     trouble = _TROUBLES.get(car.condition, Reason.NONE)
-    if trouble in (Reason.NONE, Reason.CAR_STOPPED) and seen.time_s - car.time_s > _SILENT_AFTER_S:
+    is_silent = seen.time_s - car.time_s > settings.driver.fix_timeout_s
+    if is_silent and trouble in (Reason.NONE, Reason.CAR_STOPPED):
         return Reason.CAR_SILENT
     return trouble
 
@@ -73,7 +45,7 @@ def car_trouble(seen: Observation) -> Reason:
 class CarWatch:
     """Gives a driver in trouble time to come back. A stopped car is left to the energy checks."""
 
-    def __init__(self, settings: SupervisorSettings) -> None:
+    def __init__(self, settings: MissionSettings) -> None:
         self._settings = settings
         self._silent = Stopwatch()
         self._astray = Stopwatch()
@@ -81,14 +53,16 @@ class CarWatch:
         self.has_joined = False  # it has been seen on a route
 
     def reason_to_give_up(self, seen: Observation) -> Reason:
-        trouble = car_trouble(seen)
+        trouble, limits = car_trouble(seen, self._settings), self._settings.supervisor
         self.has_joined |= bool(seen.forecast and seen.forecast.routes)
         is_astray = trouble in (Reason.CAR_OFF_ROUTE, Reason.CAR_TURNED_ROUND, Reason.CAR_ARRIVED)
         silent_s = self._silent.update(seen.time_s, trouble is Reason.CAR_SILENT)
         astray_s = self._astray.update(seen.time_s, is_astray)
         if astray_s == 0:  # a driver who turns round soon leaves the routes too: name the cause
             self._first_trouble = trouble
-        if astray_s > self._settings.detour_patience_s:
+        if astray_s > limits.detour_patience_s:
             return self._first_trouble
-        too_long = silent_s > max(self._settings.silence_patience_s - _SILENT_AFTER_S, 0.0)
+        too_long = silent_s > max(
+            limits.silence_patience_s - self._settings.driver.fix_timeout_s, 0.0
+        )
         return trouble if too_long else Reason.NONE

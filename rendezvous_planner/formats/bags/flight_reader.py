@@ -15,9 +15,10 @@ from rendezvous_planner.autonomy.values import AutopilotState, BatteryReading, S
 from rendezvous_planner.errors import InputError
 from rendezvous_planner.formats.bags import contents
 from rendezvous_planner.formats.bags.briefing import Briefing
-from rendezvous_planner.formats.bags.recording import Heard, Recording, Standing
+from rendezvous_planner.formats.bags.recording import Recording, Standing
 from rendezvous_planner.formats.bags.source import Bag
 from rendezvous_planner.formats.bags.timeline import Timed, Timeline, build_timeline
+from rendezvous_planner.formats.heard import Heard
 from rendezvous_planner.formats.messages import standard, topics
 from rendezvous_planner.formats.messages.factory import Message
 from rendezvous_planner.formats.messages.pairing import FixPairing
@@ -63,6 +64,12 @@ def read_recording(
         odometry=reader.read(topics.ODOMETRY, lambda t, m: _odometry(t, m, origin_m)),
         battery=reader.read(topics.BATTERY, lambda t, m: _battery(t, m, mission, flown)),
         autopilot=reader.read(topics.AUTOPILOT, _autopilot),
+        sightings=reader.read(
+            topics.MARKER, lambda t, m: replace(standard.sighting_from_message(m), time_s=t)
+        ),
+        winds=reader.read(
+            topics.WIND, lambda t, m: replace(standard.wind_from_message(m), time_s=t)
+        ),
         confirmations=reader.read(topics.CONFIRMED, lambda _, message: bool(message.data)),
         setpoints=reader.read(topics.COMMAND, lambda _, m: standard.velocity_from_message(m)),
         standings=[each.data for each in reader.read(topics.STATUS, _standing)],
@@ -148,9 +155,9 @@ def _odometry(time_s: float, message: Message, origin_m: Array) -> UasState | No
 def _battery(time_s: float, message: Message, mission: Mission, flown: Mission) -> BatteryReading:
     """With another `uas.energy_j`, the same joules are drawn from that battery."""
     full_j = flown.settings.uas.energy_j
-    recorded_j = standard.battery_from_message(message, full_j).energy_j
-    energy_j = recorded_j + (mission.settings.uas.energy_j - full_j)
-    return BatteryReading(time_s, float(np.maximum(energy_j, 0.0)))  # which keeps a NaN
+    recorded = standard.battery_from_message(message, full_j)
+    energy_j = np.maximum(recorded.energy_j + (mission.settings.uas.energy_j - full_j), 0.0)
+    return BatteryReading(time_s, float(energy_j), recorded.fault)  # a NaN is kept
 
 
 def _odometry_origin_m(mission: Mission, flown: Mission) -> Array:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from rendezvous_planner.autonomy.driver.values import Forecast
 from rendezvous_planner.autonomy.loop import Inputs
-from rendezvous_planner.autonomy.values import Cycle, Stage
+from rendezvous_planner.autonomy.values import Cycle
 from rendezvous_planner.formats.bags import contents
 from rendezvous_planner.formats.bags.briefing import Briefing
 from rendezvous_planner.formats.bags.spool import Spool
@@ -86,27 +86,32 @@ class Recorder:
                     standard.velocity_to_message(make, fix.time_s, fix.velocity_mps),
                 )
             yield topics.FIX, standard.fix_to_message(make, fix)
+        for sighting in inputs.sightings:
+            yield topics.MARKER, standard.sighting_to_message(make, sighting)
         if inputs.battery:
             full_j = self._settings.uas.energy_j
             yield topics.BATTERY, standard.battery_to_message(make, inputs.battery, full_j)
         if inputs.autopilot:
             yield topics.AUTOPILOT, to_message(make, inputs.autopilot)
         yield topics.CONFIRMED, make(topics.CONFIRMED.type_name, data=inputs.handover_confirmed)
-        is_down = inputs.autopilot and inputs.autopilot.stage is Stage.ON_GROUND
-        height_m = 0.0 if is_down else self._settings.autopilot.height_m
-        uas = replace(
-            inputs.uas, position_m=inputs.uas.position_m - self._origin_m, height_m=height_m
-        )
-        yield topics.ODOMETRY, standard.odometry_to_message(make, uas)
+        if inputs.uas.time_s == inputs.time_s:  # or else odometry has a gap
+            uas = replace(inputs.uas, position_m=inputs.uas.position_m - self._origin_m)
+            yield topics.ODOMETRY, standard.odometry_to_message(make, uas)
 
     def _decisions(self, cycle: Cycle) -> Iterator[tuple[Topic, Message]]:
         plan, status = cycle.plan, cycle.status
+        if cycle.car:
+            yield topics.ESTIMATE, to_message(make, cycle.car)
         if self.wants_forecast(cycle.forecast):
             yield topics.FORECAST, to_message(make, cycle.forecast)
         if cycle.candidates.time_s == status.time_s:  # on the way home they are not made anew
             yield topics.CANDIDATES, to_message(make, cycle.candidates)
         yield topics.PLAN, to_message(make, plan)
-        yield topics.COMMAND, standard.velocity_to_message(make, plan.time_s, plan.setpoint_mps)
+        yield topics.ACCEL, standard.accel_to_message(make, plan.time_s, plan.accel_mps2)
+        yield (
+            topics.COMMAND,
+            standard.velocity_to_message(make, plan.time_s, plan.setpoint_mps, plan.climb_mps),
+        )
         yield topics.RELEASE, make(topics.RELEASE.type_name, data=bool(status.release))
         # Last, so that wherever the bag is cut, each status has the inputs that it came from.
         yield topics.STATUS, to_message(make, status)

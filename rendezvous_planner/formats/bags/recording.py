@@ -2,37 +2,20 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
 
-from rendezvous_planner.autonomy.driver.values import Fix
+from rendezvous_planner.autonomy.driver.values import Fix, Sighting
 from rendezvous_planner.autonomy.states import Outcome, Phase, Reason
 from rendezvous_planner.autonomy.values import (
     AutopilotState,
     BatteryReading,
     MissionStatus,
     UasState,
+    WindReading,
 )
+from rendezvous_planner.formats.heard import Heard
 from rendezvous_planner.world.vectors import Array
-
-_Data = TypeVar("_Data", covariant=True)
-
-
-@dataclass(frozen=True, eq=False)
-class Heard(Generic[_Data]):
-    time_s: float  # when it arrived, which may be well after its own time
-    data: _Data
-
-
-def count_heard(series: Sequence[Heard[object]], time_s: float) -> int:
-    return bisect_right(series, time_s + 1e-6, key=lambda each: each.time_s)
-
-
-def newest(series: Sequence[Heard[_Data]], time_s: float) -> _Data | None:
-    count = count_heard(series, time_s)
-    return series[count - 1].data if count else None
 
 
 @dataclass(frozen=True)
@@ -58,6 +41,8 @@ class Recording:
     odometry: Sequence[Heard[UasState]]
     battery: Sequence[Heard[BatteryReading]]
     autopilot: Sequence[Heard[AutopilotState]]
+    sightings: Sequence[Heard[Sighting]]
+    winds: Sequence[Heard[WindReading]]
     confirmations: Sequence[Heard[bool]]
     setpoints: Sequence[Heard[Array]]
     standings: Sequence[Standing]  # none if only the car was recorded

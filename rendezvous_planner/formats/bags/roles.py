@@ -16,7 +16,10 @@ CHOOSABLE = (*topics.INPUTS, topics.STATUS)
 _CAR = (topics.FIX, topics.VELOCITY)
 _AIRCRAFT = (topics.ODOMETRY, topics.BATTERY, topics.AUTOPILOT, topics.CONFIRMED)
 # A replay can do without these, so they are never guessed at.
-_BY_NAME_ONLY = (topics.FORECAST, topics.COMMAND, contents.MISSION, contents.START, contents.ABORT)
+_BY_NAME_ONLY = (
+    *(topics.MARKER, topics.WIND, topics.FORECAST, topics.COMMAND),
+    *(contents.MISSION, contents.START, contents.ABORT),
+)
 
 
 def find_roles(bag: Bag, chosen: Mapping[str, str]) -> dict[Topic, str]:

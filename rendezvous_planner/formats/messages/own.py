@@ -11,6 +11,7 @@ import numpy as np
 
 from rendezvous_planner.autonomy.driver.values import (
     LEVELS,
+    CarEstimate,
     CarState,
     Deviation,
     Forecast,
@@ -29,6 +30,7 @@ from rendezvous_planner.autonomy.values import (
 )
 from rendezvous_planner.formats.messages.factory import Factory, Message, header, seconds
 from rendezvous_planner.world.vectors import Array
+from rendezvous_planner.world.wind import Wind
 
 _Data = TypeVar("_Data")
 
@@ -45,7 +47,9 @@ MIRRORS: dict[type, _Mirror] = {
     Plan: _Mirror("Plan", stamped=True),
     MissionStatus: _Mirror("MissionStatus", stamped=True),
     AutopilotState: _Mirror("AutopilotState", stamped=True),
+    CarEstimate: _Mirror("CarEstimate", stamped=True),
     CarState: _Mirror("CarState"),
+    Wind: _Mirror("Wind"),
     RouteForecast: _Mirror("RouteForecast"),
     Deviation: _Mirror("SpeedDeviation"),
     Candidate: _Mirror("RendezvousCandidate"),
@@ -56,7 +60,7 @@ MIRRORS: dict[type, _Mirror] = {
 }
 
 # Messages hold flat arrays. These fields have two axes.
-_SHAPES = {"progress_m": (len(LEVELS), -1), "waypoints_m": (-1, 2)}
+_SHAPES = {"progress_m": (len(LEVELS), -1), "waypoints_m": (-1, 2), "road_m": (-1, 2)}
 
 
 def type_name_of(kind: type) -> str:

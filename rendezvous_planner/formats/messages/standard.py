@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+import re
 
 import numpy as np
 
-from rendezvous_planner.autonomy.driver.values import Fix
+from rendezvous_planner.autonomy.driver.values import Fix, Sighting
 from rendezvous_planner.autonomy.values import BatteryReading, Branch, UasState, WindReading
 from rendezvous_planner.formats.messages.factory import (
     BODY_FRAME,
@@ -22,6 +23,8 @@ from rendezvous_planner.world.vectors import Array, vector
 
 _STATUS_NO_FIX, _STATUS_FIX, _SERVICE_GPS = -1, 0, 1
 _COVARIANCE_UNKNOWN, _COVARIANCE_APPROXIMATED = 0, 1
+_AIRCRAFT_AXES = frozenset({"ned", "frd"})
+_ILL_HEALTHS = {2: "overheated", 3: "dead", 4: "over its voltage", 5: "failed"}  # of BatteryState
 _UNKNOWN_VOLTAGE_V = 65.535  # MAVLink's "unknown", which MAVROS passes on as a number
 
 
@@ -69,6 +72,22 @@ def velocity_to_message(
 
 def velocity_from_message(message: Message) -> Array:
     return vector(message.twist.linear.x, message.twist.linear.y)
+
+
+def sighting_to_message(make: Factory, sighting: Sighting) -> Message:
+    """A PoseStamped. Only its position is used."""
+    at = pose(make, sighting.optical_m[:2], sighting.optical_m[2])
+    return make(
+        "geometry_msgs/msg/PoseStamped",
+        header=header(make, sighting.time_s, "camera_optical"),
+        pose=at,
+    )
+
+
+def sighting_from_message(message: Message) -> Sighting:
+    """From a PoseStamped, or a TransformStamped."""
+    at = message.pose.position if hasattr(message, "pose") else message.transform.translation
+    return Sighting(seconds(message.header.stamp), np.array((at.x, at.y, at.z), dtype=float))
 
 
 def accel_to_message(make: Factory, time_s: float, accel_mps2: Array) -> Message:
@@ -141,7 +160,15 @@ def odometry_from_message(message: Message, origin_m: Array | float = 0.0) -> Ua
         climb_mps,
         attitude,
         _planar_std(message.pose.covariance),
+        _frame_fault(message.header.frame_id) or _frame_fault(message.child_frame_id),
     )
+
+
+def _frame_fault(frame_id: str) -> str:
+    """By REP 103, a frame whose axes are not ROS's says so in a suffix."""
+    if _AIRCRAFT_AXES.isdisjoint(re.split(r"[\W_]", frame_id.lower())):
+        return ""
+    return f"odometry is in the frame {frame_id}, but must be east-north-up, forward-left-up"
 
 
 def battery_to_message(
@@ -170,7 +197,10 @@ def battery_from_message(message: Message, full_j: float) -> BatteryReading:
         share = float(message.charge / message.capacity)
     unplugged = math.isclose(message.voltage, _UNKNOWN_VOLTAGE_V, abs_tol=1e-4)
     known = 0.0 <= share <= 1.0 and not unplugged
-    return BatteryReading(seconds(message.header.stamp), share * full_j if known else math.nan)
+    illness = _ILL_HEALTHS.get(message.power_supply_health, "") if message.present else "absent"
+    fault = illness and f"the battery is marked {illness}"
+    energy_j = share * full_j if known else math.nan
+    return BatteryReading(seconds(message.header.stamp), energy_j, fault)
 
 
 def branch_to_message(make: Factory, time_s: float, branch: Branch, height_m: float) -> Message:

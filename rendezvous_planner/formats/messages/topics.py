@@ -9,7 +9,7 @@ from dataclasses import dataclass
 class Topic:
     """Publishers are always reliable and volatile, which matches any volatile subscription."""
 
-    name: str  # relative, except for the two that ROS makes global
+    name: str  # relative, except for those that ROS makes global
     type_name: str
     depth: int = 1  # of the queue; 1 where only the newest matters
     best_effort: bool = False  # how it is subscribed to, so that any publisher matches
@@ -25,8 +25,12 @@ ODOMETRY = Topic("uas/odom", "nav_msgs/msg/Odometry", best_effort=True)
 BATTERY = Topic("uas/battery", "sensor_msgs/msg/BatteryState", best_effort=True)
 AUTOPILOT = Topic("uas/state", "rendezvous_planner/msg/AutopilotState", best_effort=True)
 WIND = Topic("uas/wind", "geometry_msgs/msg/TwistWithCovarianceStamped", best_effort=True)
+MARKER = Topic("vehicle/marker", "geometry_msgs/msg/PoseStamped", depth=5, best_effort=True)
+TRANSFORMS = Topic("/tf", "tf2_msgs/msg/TFMessage", depth=20, best_effort=True)
+TRUE_ODOMETRY = Topic("simulation/true_odom", "nav_msgs/msg/Odometry", best_effort=True)
 CONFIRMED = Topic("handover/confirmed", _BOOL, depth=10, best_effort=True)
 
+ESTIMATE = Topic("car_estimate", "rendezvous_planner/msg/CarEstimate")
 FORECAST = Topic("driver_forecast", "rendezvous_planner/msg/DriverForecast")
 CANDIDATES = Topic("rendezvous_candidates", "rendezvous_planner/msg/RendezvousCandidates")
 PLAN = Topic("plan", "rendezvous_planner/msg/Plan")
@@ -41,6 +45,6 @@ MARKERS = Topic("markers", "visualization_msgs/msg/MarkerArray", depth=10)
 DIAGNOSTICS = Topic("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray", depth=10)
 CLOCK = Topic("/clock", "rosgraph_msgs/msg/Clock", best_effort=True)
 
-INPUTS = (FIX, VELOCITY, ODOMETRY, BATTERY, AUTOPILOT, CONFIRMED)
-DECISIONS = (FORECAST, CANDIDATES, PLAN, STATUS, COMMAND, RELEASE)
+INPUTS = (FIX, VELOCITY, MARKER, ODOMETRY, BATTERY, AUTOPILOT, WIND, CONFIRMED)
+DECISIONS = (ESTIMATE, FORECAST, CANDIDATES, PLAN, STATUS, COMMAND, ACCEL, RELEASE)
 ALL = (*INPUTS, *DECISIONS, RENDEZVOUS_PATH, ABORT_PATH, MARKERS, DIAGNOSTICS, CLOCK)

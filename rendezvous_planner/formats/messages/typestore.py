@@ -13,15 +13,18 @@ from rosbags.typesys.store import Typestore
 from rendezvous_planner.formats.messages.factory import Message
 from rendezvous_planner.formats.messages.own import definitions
 
+_OLDER_END = "# Older bags end here."
 _ZEROS = {"bool": False, "string": "", "float32": 0.0, "float64": 0.0}
 
 
 @cache
-def typestore() -> Typestore:
-    """The standard types of ROS 2 Jazzy, and this package's."""
+def typestore(*, older: bool = False) -> Typestore:
+    """The standard types of ROS 2 Jazzy, and this package's; or those as older bags hold them."""
     store = get_typestore(Stores.ROS2_JAZZY)
     for type_name, text in definitions().items():
-        store.register(get_types_from_msg(text, type_name))
+        store.register(
+            get_types_from_msg(text.partition(_OLDER_END)[0] if older else text, type_name)
+        )
     return store
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from rendezvous_planner.autonomy.states import Outcome, Phase, Reason
 from rendezvous_planner.autonomy.supervisor.outcome import intended_outcome, why_stranded
 from rendezvous_planner.autonomy.values import AutopilotState, MissionStatus, Stage
-from rendezvous_planner.formats.flight_record import FlightRecord
+from rendezvous_planner.formats.flight_record import MEASURED_SPAN_S, FlightRecord, Release
 from rendezvous_planner.formats.messages import standard, topics
 from rendezvous_planner.formats.messages.factory import Message
 from rendezvous_planner.formats.messages.own import from_message
@@ -49,7 +49,7 @@ class Logbook:
         client.listen(topics.AUTOPILOT, self._on_state)
         client.listen(topics.ODOMETRY, self._on_odometry)
         client.listen(topics.BATTERY, self._on_battery)
-        client.listen(topics.FORECAST, self._on_forecast)
+        client.listen(topics.ESTIMATE, self._on_estimate)
         client.listen(_ROSOUT, self._on_log)
 
     def is_over(self) -> bool:
@@ -65,6 +65,7 @@ class Logbook:
         if not (self.status and rows):
             raise NodeFailedError("the flight was broken off as it began")
         began_s = rows[0].time_s
+        trace = _shifted(rows, began_s)
         cycles = [each for each in self._cycles.log.cycles if each.status.phase is not Phase.IDLE]
         return FlightRecord(
             self._mission.name,
@@ -72,8 +73,11 @@ class Logbook:
             0,
             *self._verdict(self.status),
             _shifted(self.status, began_s),
-            _shifted(rows, began_s),
+            trace,
             _shifted(tuple(cycles), began_s),
+            Release.first_in(
+                trace, self._mission.settings.handover.release_delay_s, MEASURED_SPAN_S
+            ),
         )
 
     @property
@@ -95,7 +99,13 @@ class Logbook:
         self.status = status
         self._has_begun |= status.phase is not Phase.IDLE
         self._trace.beliefs.append(
-            Belief(status.time_s, status.energy.remaining_j, status.loaded, status.phase)
+            Belief(
+                status.time_s,
+                status.energy.remaining_j,
+                status.loaded,
+                status.phase,
+                status.release,
+            )
         )
         if self._on_progress and status.phase is not Phase.IDLE:
             self._on_progress(status)
@@ -108,9 +118,8 @@ class Logbook:
         full_j = self._mission.settings.uas.energy_j
         self._gauge_j = standard.battery_from_message(message, full_j).energy_j
 
-    def _on_forecast(self, message: Message) -> None:
-        if message.car.condition != message.car.CONDITION_UNSEEN:
-            self._trace.add_car(message.car.time_s, *message.car.position_m)
+    def _on_estimate(self, message: Message) -> None:
+        self._trace.add_car(message.seen_s, *message.road_m[:2])
 
     def _on_log(self, message: Message) -> None:
         if message.name == "px4_bridge" and message.level >= _WARNING_LEVEL:
@@ -120,7 +129,7 @@ class Logbook:
         uas = standard.odometry_from_message(message, self._origin_m)
         if uas:
             self.time_s, self.heard_s = uas.time_s, time.monotonic()
-            self._trace.add_place(Place(uas.time_s, uas.position_m, self._gauge_j))
+            self._trace.add_place(Place(uas.time_s, uas.position_m, self._gauge_j, uas.height_m))
 
 
 def _shifted(data: Any, began_s: float, name: str = "") -> Any:

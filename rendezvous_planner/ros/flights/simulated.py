@@ -41,12 +41,14 @@ class NodeFlight:
     speedup: float = 10.0  # at most: the simulator waits for the nodes
     one_process: bool = False
     log_folder: Path | None = None  # for each node's output; by default it is not kept
+    reports: str | os.PathLike[str] | None = None
 
     def parameters(self) -> dict[str, Any]:
         return {
             **self.overrides,
             "mission": os.fspath(self.mission),
             "drive": os.fspath(self.drive or ""),
+            "reports": os.fspath(self.reports or ""),
             "seed": self.seed,
             "speedup": self.speedup,
             "auto_start": True,
@@ -81,17 +83,7 @@ def fly_through_nodes(
         stack.enter_context(nodes).start(*flight_executables(one_process=flight.one_process))
         status = _fly(client, simulator)
         client.spin_until(lambda: cycles.has_landed, _STALL_S)  # it may hear after the simulator
-        outcome, reason = simulator.truth.verdict(status)
-        return FlightRecord(
-            simulator.mission.name,
-            simulator.track.name,
-            flight.seed,
-            outcome,
-            reason,
-            status,
-            tuple(simulator.trace),
-            tuple(cycles.log.cycles),
-        )
+        return simulator.truth.record(status, simulator.trace, cycles.log.cycles)
 
 
 def _fly(client: Client, simulator: SimulatorNode) -> MissionStatus:

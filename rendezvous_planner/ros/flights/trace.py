@@ -21,6 +21,7 @@ class Place(NamedTuple):
     time_s: float
     position_m: Array
     gauge_j: float
+    up_m: float = math.nan
 
 
 class Belief(NamedTuple):
@@ -30,6 +31,7 @@ class Belief(NamedTuple):
     energy_j: float
     loaded: bool
     phase: Phase
+    release: bool = False
 
 
 @dataclass
@@ -53,12 +55,27 @@ class Trace:
 
     def rows(self) -> Iterator[TraceRow]:
         """From the start of the mission."""
-        for (time_s, uas_m, gauge_j), car_m in zip(self.places, self._car_path_m(), strict=True):
+        shown_s = -math.inf
+        for (time_s, uas_m, gauge_j, up_m), car_m in zip(
+            self.places, self._car_path_m(), strict=True
+        ):
             belief = self._belief_at(time_s)
             if belief and belief.phase is not Phase.IDLE:
                 is_stale = time_s - belief.time_s > self.unsupervised_after_s
                 energy_j = gauge_j if is_stale else belief.energy_j
-                yield TraceRow(time_s, uas_m, car_m, energy_j, belief.loaded, belief.phase)
+                # A release may be confirmed, and over, between two rows.
+                release = any(each.release for each in self._beliefs_in(shown_s, time_s))
+                yield TraceRow(
+                    time_s, uas_m, car_m, energy_j, belief.loaded, belief.phase, release, up_m
+                )
+            shown_s = time_s
+
+    def _beliefs_in(self, after_s: float, until_s: float) -> list[Belief]:
+        """At least the newest."""
+        first, last = (
+            bisect_right(self.beliefs, s, key=lambda each: each.time_s) for s in (after_s, until_s)
+        )
+        return self.beliefs[max(min(first, last - 1), 0) : last]
 
     def _belief_at(self, time_s: float) -> Belief | None:
         count = bisect_right(self.beliefs, time_s, key=lambda each: each.time_s)

@@ -5,13 +5,18 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from rendezvous_planner.autonomy.driver.values import CarEstimate
 from rendezvous_planner.autonomy.planner.planner import Planner
-from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.autonomy.states import RELEASE_LASTS_S, Phase
 from rendezvous_planner.autonomy.values import Candidates, MissionStatus, Plan
 from rendezvous_planner.formats.messages import topics
 from rendezvous_planner.formats.messages.factory import Message
 from rendezvous_planner.formats.messages.own import from_message, to_message
-from rendezvous_planner.formats.messages.standard import branch_to_message, velocity_to_message
+from rendezvous_planner.formats.messages.standard import (
+    accel_to_message,
+    branch_to_message,
+    velocity_to_message,
+)
 from rendezvous_planner.ros.shared.component_node import ComponentNode
 from rendezvous_planner.ros.shared.factory import make
 from rendezvous_planner.ros.shared.inputs import Diagnosis
@@ -32,16 +37,22 @@ class PlannerNode(ComponentNode):
         self._plan: Plan | None = None
         self._is_commanding = False
         self._failure = ""
+        self._car: CarEstimate | None = None
+        self._told_by_marker_s = 0.0
         self._commands = self.publisher(topics.COMMAND)
+        self._accels = self.publisher(topics.ACCEL)
+        self._releases = self.publisher(topics.RELEASE)
         self._plans = self.publisher(topics.PLAN)
         self._paths = (self.publisher(topics.RENDEZVOUS_PATH), self.publisher(topics.ABORT_PATH))
         self.subscribe(topics.STATUS, self._on_status, self.timeout_s)
         self.keep_odometry(drives_after_s=_COMMAND_PERIOD_S)
+        self.subscribe(topics.ESTIMATE, self._on_estimate)
         self.keep(topics.CANDIDATES, Candidates, drives=True)
 
     def reset(self) -> None:
         super().reset()
         self._planner = Planner(self.mission)
+        self._car, self._told_by_marker_s = None, 0.0
         if self.uses_sim_time:
             self._status = self._plan = None
         elif self._status and self._plan:
@@ -52,10 +63,11 @@ class PlannerNode(ComponentNode):
     def step(self) -> None:
         if self._status is None:
             return
-        plan = self._new_plan(self._status)
-        self._is_commanding = plan is not None
-        if plan:
-            self._commands.publish(velocity_to_message(make, plan.time_s, plan.setpoint_mps))
+        if self._status.release and self.now_s - self._status.time_s > RELEASE_LASTS_S:
+            # The supervisor has died with the release on, and cannot take it back itself.
+            self._status = replace(self._status, release=False)
+            self._releases.publish(make(topics.RELEASE.type_name, data=False))
+        plan = self._command(self._status)
         # With no command to give, the last plan goes out under its old stamp, for its status.
         self._plan = plan or (self._plan and replace(self._plan, status=self._status))
         if self._plan:
@@ -77,11 +89,36 @@ class PlannerNode(ComponentNode):
             diagnosis.problems.append(f"planning failed: {self._failure}")
         self._failure = ""
 
+    def _command(self, status: MissionStatus) -> Plan | None:
+        plan = self._new_plan(status)
+        self._is_commanding = plan is not None
+        if plan:  # the acceleration first, so that whoever acts on the velocity already has it
+            self._accels.publish(accel_to_message(make, plan.time_s, plan.accel_mps2))
+            command = velocity_to_message(make, plan.time_s, plan.setpoint_mps, plan.climb_mps)
+            self._commands.publish(command)
+        return plan
+
+    def _on_estimate(self, message: Message) -> None:
+        """Each image steers at once. The plan, which wakes the others, keeps to 10 Hz."""
+        last, self._car = self._car, from_message(CarEstimate, message)
+        if self._status is None or (last and last.seen_s == self._car.seen_s):
+            return
+        # A fix's estimate normally comes just before the candidates, which step this node.
+        candidates = self.latest(Candidates)
+        is_overtaken = candidates is not None and candidates.time_s >= self._car.time_s
+        if self._car.has_marker and self.now_s - self._told_by_marker_s < _COMMAND_PERIOD_S:
+            self._command(self._status)
+        elif self._car.has_marker or is_overtaken:
+            self._told_by_marker_s = self.now_s
+            self.advance()
+
     def _new_plan(self, status: MissionStatus) -> Plan | None:
         if self.uas is None:
             return None
         try:
-            return self._planner.update(self.now_s, self.latest(Candidates), self.uas, status)
+            return self._planner.update(
+                self.now_s, self.latest(Candidates), self.uas, status, self._car
+            )
         except (ArithmeticError, RuntimeError, ValueError) as error:
             # One numerical failure costs one command. If it lasts, the commands expire.
             self._failure = repr(error)

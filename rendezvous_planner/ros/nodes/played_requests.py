@@ -10,16 +10,18 @@ import signal
 
 import rclpy
 from rclpy.node import Node
+from rclpy.serialization import deserialize_message
 from rclpy.signals import SignalHandlerOptions
 
 from rendezvous_planner.formats.bags import contents
 from rendezvous_planner.formats.messages import topics
-from rendezvous_planner.formats.messages.factory import Message, seconds
+from rendezvous_planner.formats.messages.factory import seconds
 from rendezvous_planner.ros.shared.endpoints import create_subscription
 from rendezvous_planner.ros.shared.factory import interface
 from rendezvous_planner.ros.shared.starter import Starter
 
 _POLL_S = 0.2
+_ADDED_BYTES = 1024
 
 
 class PlayedRequestsNode(Node):  # type: ignore[misc]
@@ -30,9 +32,13 @@ class PlayedRequestsNode(Node):  # type: ignore[misc]
         self._trigger = interface("std_srvs/srv/Trigger")
         self._starter, self._aborter = Starter(self), self.create_client(self._trigger, "abort")
         self._has_aborted, self._played_s = False, 0.0
-        create_subscription(self, topics.STATUS, self._on_status)
+        create_subscription(self, topics.STATUS, self._on_status).raw = True
 
-    def _on_status(self, message: Message) -> None:
+    def _on_status(self, data: bytes) -> None:
+        # An older bag's status ends before the fields that were added, so those are read as zeros.
+        message = deserialize_message(
+            data + bytes(_ADDED_BYTES), interface(topics.STATUS.type_name)
+        )
         played_s = seconds(message.header.stamp)
         if played_s < self._played_s:  # the bag has looped, and the nodes have reset
             self._starter.is_done = self._has_aborted = False

@@ -6,22 +6,24 @@ import math
 import time
 from typing import Any
 
-from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.autonomy.states import RELEASE_LASTS_S, Phase
 from rendezvous_planner.autonomy.values import MissionStatus
 from rendezvous_planner.formats.drives import load_drive
 from rendezvous_planner.formats.flight_record import TraceRow
 from rendezvous_planner.formats.messages import topics
 from rendezvous_planner.formats.messages.factory import Message, seconds, stamp
 from rendezvous_planner.formats.messages.own import from_message
-from rendezvous_planner.formats.messages.standard import velocity_from_message
+from rendezvous_planner.formats.messages.standard import accel_from_message, velocity_from_message
+from rendezvous_planner.formats.reports import load_reports
 from rendezvous_planner.ros.shared.endpoints import create_subscription
 from rendezvous_planner.ros.shared.factory import make
 from rendezvous_planner.ros.shared.inputs import Diagnosis
 from rendezvous_planner.ros.shared.mission_node import MissionNode
 from rendezvous_planner.ros.shared.starter import Starter
-from rendezvous_planner.ros.simulated.gripper import Gripper
 from rendezvous_planner.ros.simulated.lockstep import Lockstep
-from rendezvous_planner.ros.simulated.sensors import CarSensors, UasSensors
+from rendezvous_planner.ros.simulated.payload import Payload
+from rendezvous_planner.ros.simulated.sensors import CarSensors, MarkerSensor, UasSensors
+from rendezvous_planner.sim.aircraft import Command
 from rendezvous_planner.sim.drivers import simulated_drive
 from rendezvous_planner.sim.truth import STEP_S, Truth
 from rendezvous_planner.world.vectors import vector
@@ -42,19 +44,26 @@ class SimulatorNode(MissionNode):
             if options.drive
             else simulated_drive(mission, options.seed)
         )
+        self._reports = (
+            load_reports(options.reports, self.track, mission) if options.reports else None
+        )
         self._owns_time = options.simulate == "both"
         self._car = CarSensors(self) if options.simulate != "uas" else None
         self._uas = UasSensors(self) if options.simulate != "car" else None
-        self._gripper = None if self._uas else Gripper(self, self.track)
+        self._payload = None if self._uas else Payload(self, self.track)
+        self._has_marker = mission.settings.handover.sensor == "marker"
+        self._marker = MarkerSensor(self) if self._owns_time and self._has_marker else None
         self._starter = Starter(self) if options.auto_start else None
         self._lockstep = Lockstep()
         self._begin_again()
         create_subscription(self, topics.COMMAND, self._on_command)
+        create_subscription(self, topics.ACCEL, self._on_accel)
         create_subscription(self, topics.PLAN, self._on_plan)
         create_subscription(self, topics.STATUS, self._on_status)
         if self._owns_time:
             self._ticks = self.publisher(topics.CLOCK)
             self._is_due, self._published_s = False, -math.inf
+            create_subscription(self, topics.ESTIMATE, self._on_estimate)
             create_subscription(self, topics.CANDIDATES, self._on_candidates)
             self.every_real(STEP_S / options.speedup, self._on_pace)
         else:
@@ -93,20 +102,27 @@ class SimulatorNode(MissionNode):
         return f"the autopilot: {self._not_ready}" if self._not_ready else ""
 
     def _begin_again(self) -> None:
-        self.truth = Truth(self.mission, self.track, self.options.seed)
+        self.truth = Truth(self.mission, self.track, self.options.seed, self._reports)
         self.trace: list[TraceRow] = []
         self.status: MissionStatus | None = None
         self._began_s: float | None = None  # the ROS time of the world's time 0
-        self._command_s, self._command_mps = -math.inf, vector()
+        self._command: Message = None
+        self._accel: Message = None
         self._has_plan, self._not_ready = False, ""
         if self._starter:
             self._starter.is_done = False
-        if self._gripper:
-            self._gripper.has_let_go = False
+        if self._payload:
+            self._payload.begin_again()
 
     def _on_command(self, message: Message) -> None:
-        self._command_s = seconds(message.header.stamp)
-        self._command_mps = velocity_from_message(message)
+        self._command = message
+
+    def _on_accel(self, message: Message) -> None:
+        self._accel = message
+
+    def _on_estimate(self, message: Message) -> None:
+        self._lockstep.hear_estimate(message)
+        self._tick_if_answered()
 
     def _on_autopilot(self, message: Message) -> None:
         self._not_ready = message.not_ready
@@ -144,7 +160,14 @@ class SimulatorNode(MissionNode):
         self._is_due = False
         self._publish_tick()
         with_fix = self._car is not None and self._car.publish(self.truth, self._began_s)
-        self._lockstep.sent(self.truth.time_s, with_fix=with_fix)
+        with_marker = self._marker is not None and self._marker.publish(self.truth.new_sightings())
+        with_odometry = self.truth.odometry() is not None
+        self._lockstep.sent(
+            self.truth.time_s,
+            with_fix=with_fix,
+            with_marker=with_marker,
+            with_odometry=with_odometry,
+        )
 
     def _publish_tick(self) -> None:
         time_s = max(self.truth.time_s, _FIRST_TICK_S)
@@ -166,8 +189,8 @@ class SimulatorNode(MissionNode):
             self._uas.publish(self.truth, self._began_s + self.truth.time_s)
         if self._car:
             self._car.publish(self.truth, self._began_s)
-        if is_news and self._gripper:
-            self._gripper.publish(self.status is not None and self.status.release, self._began_s)
+        if is_news and self._payload:
+            self._payload.publish(self._is_releasing(), self._began_s)
         if is_news and self._starter and self._wants_start():
             self._starter.ask()
 
@@ -178,11 +201,27 @@ class SimulatorNode(MissionNode):
         return self._starter is not None and not self._starter.is_done
 
     def _step(self) -> None:
-        status, truth = self.status, self.truth
-        phase, release = (status.phase, status.release) if status else (Phase.IDLE, False)
+        phase, release = self.status.phase if self.status else Phase.IDLE, self._is_releasing()
         if self._uas and not self.is_over:
-            self.trace.append(truth.trace_row(phase))
-        age_s = (self._began_s or 0.0) + truth.time_s - self._command_s
-        truth.step(self._command_mps if age_s <= _COMMAND_LIFE_S else vector(), phase, release)
-        if release and self._car is None:  # the car is not ours, so there is no truth to judge by
-            truth.let_go()
+            self.trace.append(self.truth.trace_row(phase, release))
+        self.truth.step(self._live_command(), phase, release)
+
+    def _is_releasing(self) -> bool:
+        status = self.status
+        return (
+            status is not None and status.release and self._age_s(status.time_s) <= RELEASE_LASTS_S
+        )
+
+    def _live_command(self) -> Command:
+        command, accel = self._command, self._accel
+        if command is None or self._age_s(seconds(command.header.stamp)) > _COMMAND_LIFE_S:
+            return Command()
+        is_paired = accel is not None and accel.header.stamp == command.header.stamp
+        return Command(
+            velocity_from_message(command),
+            accel_from_message(accel) if is_paired else vector(),
+            command.twist.linear.z if self._has_marker else None,
+        )
+
+    def _age_s(self, stamp_s: float) -> float:
+        return (self._began_s or 0.0) + self.truth.time_s - stamp_s

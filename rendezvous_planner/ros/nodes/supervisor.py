@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import astuple
 from functools import partial
 from typing import Any
 
-from rendezvous_planner.autonomy.driver.values import Forecast
+from rendezvous_planner.autonomy.driver.values import CarEstimate, Forecast
 from rendezvous_planner.autonomy.supervisor.supervisor import Supervisor
 from rendezvous_planner.autonomy.values import (
     AutopilotState,
@@ -16,11 +17,12 @@ from rendezvous_planner.autonomy.values import (
     MissionStatus,
     Observation,
     Plan,
+    WindReading,
 )
 from rendezvous_planner.formats.messages import topics
 from rendezvous_planner.formats.messages.factory import Message
 from rendezvous_planner.formats.messages.own import from_message, to_message
-from rendezvous_planner.formats.messages.standard import battery_from_message
+from rendezvous_planner.formats.messages.standard import battery_from_message, wind_from_message
 from rendezvous_planner.ros.shared.action import MissionAction, why_another_driver
 from rendezvous_planner.ros.shared.component_node import ComponentNode
 from rendezvous_planner.ros.shared.factory import interface, make
@@ -41,6 +43,8 @@ class SupervisorNode(ComponentNode):
         self.subscribe(topics.BATTERY, self._on_battery, settings.supervisor.battery_timeout_s)
         self.subscribe(topics.AUTOPILOT, self._on_autopilot)
         self.subscribe(topics.CONFIRMED, self._on_confirmed)
+        self.subscribe(topics.WIND, self._on_wind)
+        self.keep(topics.ESTIMATE, CarEstimate, required=False)
         self.keep(topics.FORECAST, Forecast)
         self.keep(topics.CANDIDATES, Candidates)
         self.keep(topics.PLAN, Plan, drives=True)
@@ -55,6 +59,7 @@ class SupervisorNode(ComponentNode):
         self._supervisor = Supervisor(self.mission)
         self._battery: BatteryReading | None = None
         self._autopilot: AutopilotState | None = None
+        self._wind: WindReading | None = None
         self._confirmed = False
         self._status: MissionStatus | None = None
         self._action.give_up("time jumped back")
@@ -85,7 +90,15 @@ class SupervisorNode(ComponentNode):
                 energy_j=f"{status.energy.remaining_j:.0f}",
                 margin_j=f"{status.margin_j:.0f}",
                 risk_j=f"{status.risk.risk_j:.0f}",
+                floor_j=f"{status.floor_j:.0f}",
+                wind_mps="{:.1f} east, {:.1f} north, within {:.1f}".format(*astuple(status.wind)),
+                waiting_for=status.hindrance.label,
+                attempts=str(status.attempts),
+                release_chance=f"{status.release_chance:.3f}",
             )
+            diagnosis.problems += [status.advice] * bool(status.advice)
+            if not (status.hindrance.is_usual or status.advice):
+                diagnosis.problems.append(status.hindrance.explanation)
 
     def _observation(self) -> Observation:
         return Observation(
@@ -97,10 +110,15 @@ class SupervisorNode(ComponentNode):
             self.latest(Candidates),
             self.latest(Plan),
             self._confirmed,
+            self.latest(CarEstimate),
+            self._wind,
         )
 
     def _on_battery(self, message: Message) -> None:
         self._battery = battery_from_message(message, self.mission.settings.uas.energy_j)
+
+    def _on_wind(self, message: Message) -> None:
+        self._wind = wind_from_message(message)
 
     def _on_autopilot(self, message: Message) -> None:
         self._autopilot = from_message(AutopilotState, message)

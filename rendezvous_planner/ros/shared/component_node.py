@@ -48,7 +48,9 @@ class ComponentNode(MissionNode):
         """The newest of a kind that is being kept; None if it has never been heard."""
         return self._latest.get(kind)
 
-    def keep(self, topic: topics.Topic, kind: type, *, drives: bool = False) -> None:
+    def keep(
+        self, topic: topics.Topic, kind: type, *, drives: bool = False, required: bool = True
+    ) -> None:
         """Subscribe to another node's output. One that `drives` this node steps it."""
 
         def receive(message: Message) -> None:
@@ -56,7 +58,7 @@ class ComponentNode(MissionNode):
             if drives:
                 self.advance()
 
-        self.subscribe(topic, receive, self.timeout_s)
+        self.subscribe(topic, receive, self.timeout_s if required else None)
 
     def keep_odometry(self, drives_after_s: float = float("inf")) -> None:
         """Keeps `uas`. Odometry steps this node if nothing else has for `drives_after_s`."""

@@ -21,12 +21,13 @@ class Diagnosis:
 class InputWatch:
     topic: str
     timeout_s: float | None  # None for an input that the node can do without
+    lead_s: float = MAX_LEAD_S
     heard_s: float = math.nan
     stamped_s: float = math.nan
 
     def admits(self, now_s: float, stamped_s: float) -> bool:
         self.heard_s, self.stamped_s = now_s, stamped_s
-        return stamped_s <= now_s + MAX_LEAD_S
+        return stamped_s <= now_s + self.lead_s
 
     def forget(self) -> None:
         self.heard_s = self.stamped_s = math.nan
@@ -39,7 +40,7 @@ class InputWatch:
             diagnosis.problems.append(f"{self.topic} {problem}")
 
     def _problem(self, now_s: float) -> str:
-        if self.stamped_s > self.heard_s + MAX_LEAD_S:
+        if self.stamped_s > self.heard_s + self.lead_s:
             return "is stamped in the future and ignored: check the clocks and use_sim_time"
         if self.timeout_s is None:
             return ""

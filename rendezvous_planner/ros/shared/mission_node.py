@@ -14,7 +14,7 @@ from rendezvous_planner.formats.messages.factory import Message, header, seconds
 from rendezvous_planner.formats.messages.topics import Topic
 from rendezvous_planner.ros.shared.endpoints import create_publisher, create_subscription
 from rendezvous_planner.ros.shared.factory import interface, make
-from rendezvous_planner.ros.shared.inputs import Diagnosis, InputWatch
+from rendezvous_planner.ros.shared.inputs import MAX_LEAD_S, Diagnosis, InputWatch
 from rendezvous_planner.ros.shared.parameters import read_parameters
 
 _JUMP_BACK_S = 0.5  # a smaller step back only holds time still
@@ -50,10 +50,14 @@ class MissionNode(Node):  # type: ignore[misc]
         return create_publisher(self, topic)
 
     def subscribe(
-        self, topic: Topic, callback: Callable[[Message], None], timeout_s: float | None = None
+        self,
+        topic: Topic,
+        callback: Callable[[Message], None],
+        timeout_s: float | None = None,
+        lead_s: float = MAX_LEAD_S,
     ) -> None:
         """With a timeout, the input is required, and its absence is reported."""
-        watch = InputWatch(self.resolve_topic_name(topic.name), timeout_s)
+        watch = InputWatch(self.resolve_topic_name(topic.name), timeout_s, lead_s)
         self._watches.append(watch)
 
         def receive(message: Message) -> None:

@@ -15,6 +15,8 @@ class NodeOptions(Section):
     """A mission file, or the name of a bundled mission."""
     drive: str = ""
     """Simulator: a track for the car. Without one, the driver is simulated."""
+    reports: str = ""
+    """Simulator: what the receiver of that drive's car sent, in place of the simulated one."""
     seed: Annotated[Count, Field(ge=0)] = 0
     """Seeds the simulator and the sampler."""
     simulate: Literal["both", "car", "uas"] = "both"

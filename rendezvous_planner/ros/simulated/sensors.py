@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
-from rendezvous_planner.autonomy.values import Stage, UasState
+from rendezvous_planner.autonomy.driver.values import Sighting
 from rendezvous_planner.formats.messages import standard, topics
 from rendezvous_planner.formats.messages.own import to_message
 from rendezvous_planner.ros.shared.factory import make
 from rendezvous_planner.ros.shared.mission_node import MissionNode
 from rendezvous_planner.sim.truth import Truth
-from rendezvous_planner.world.attitude import Attitude
-from rendezvous_planner.world.vectors import length
-
-_TURNS_ABOVE_MPS = 1.0
 
 
 class CarSensors:
@@ -38,7 +33,6 @@ class UasSensors:
     def __init__(self, node: MissionNode) -> None:
         self._settings = node.mission.settings
         self._origin_m = standard.odometry_origin_m(node.mission)
-        self._yaw_rad = 0.0
         self._state = node.publisher(topics.AUTOPILOT)
         self._battery = node.publisher(topics.BATTERY)
         self._confirmed = node.publisher(topics.CONFIRMED)
@@ -52,12 +46,17 @@ class UasSensors:
         )
         self._state.publish(to_message(make, state))
         self._confirmed.publish(make(topics.CONFIRMED.type_name, data=truth.handover_confirmed))
-        own = truth.uas_state()
-        if length(own.velocity_mps) > _TURNS_ABOVE_MPS:  # the nose points along the track
-            self._yaw_rad = math.atan2(own.velocity_mps[1], own.velocity_mps[0])
-        height_m = 0.0 if state.stage is Stage.ON_GROUND else self._settings.autopilot.height_m
-        attitude = Attitude.of_angles(0.0, 0.0, self._yaw_rad)
-        uas = UasState(
-            time_s, own.position_m - self._origin_m, own.velocity_mps, height_m, 0.0, attitude
-        )
-        self._odometry.publish(standard.odometry_to_message(make, uas))
+        if own := truth.odometry():
+            own = replace(own, time_s=time_s, position_m=own.position_m - self._origin_m)
+            self._odometry.publish(standard.odometry_to_message(make, own))
+
+
+class MarkerSensor:
+    def __init__(self, node: MissionNode) -> None:
+        self._markers = node.publisher(topics.MARKER)
+
+    def publish(self, sightings: list[Sighting], began_s: float = 0.0) -> bool:
+        for each in sightings:
+            stamped = replace(each, time_s=began_s + each.time_s)
+            self._markers.publish(standard.sighting_to_message(make, stamped))
+        return bool(sightings)

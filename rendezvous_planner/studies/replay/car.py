@@ -8,7 +8,7 @@ import numpy as np
 
 from rendezvous_planner.autonomy.driver.screening import Screen, Verdict
 from rendezvous_planner.autonomy.driver.values import Fix
-from rendezvous_planner.formats.bags.recording import Heard
+from rendezvous_planner.formats.heard import Heard
 from rendezvous_planner.sim.truth import STEP_S
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.track import Track

@@ -17,8 +17,15 @@ from rendezvous_planner.autonomy.driver.traffic import Traffic, learn_traffic
 from rendezvous_planner.autonomy.loop import Autonomy, Inputs
 from rendezvous_planner.autonomy.states import Outcome, Phase
 from rendezvous_planner.autonomy.values import Cycle, MissionStatus, Stage
-from rendezvous_planner.formats.bags.recording import Recording, Standing, count_heard, newest
-from rendezvous_planner.formats.flight_record import CycleLog, FlightRecord, TraceRow
+from rendezvous_planner.formats.bags.recording import Recording, Standing
+from rendezvous_planner.formats.flight_record import (
+    MEASURED_SPAN_S,
+    CycleLog,
+    FlightRecord,
+    Release,
+    TraceRow,
+)
+from rendezvous_planner.formats.heard import count_heard, heard_between, newest
 from rendezvous_planner.sim.flight import Scenario, fly
 from rendezvous_planner.studies.replay.car import estimate_drive
 from rendezvous_planner.studies.replay.decisions import (
@@ -123,8 +130,9 @@ class _Flight:
             if is_known or log.last is None:
                 log.add(cycle)
 
-        fixes = sorted((each.data for each in recording.fixes), key=lambda fix: fix.time_s)
-        scenario = Scenario(self.mission, self.traffic, drive, self.seed, recording.abort_s, fixes)
+        scenario = Scenario(
+            self.mission, self.traffic, drive, self.seed, recording.abort_s, recording.fixes
+        )
         flown = fly(scenario, listen)
         result = self._result(
             log, [row for row in flown.trace if row.time_s <= log.standings[-1].time_s]
@@ -135,7 +143,17 @@ class _Flight:
     def _row(self, inputs: Inputs, status: MissionStatus) -> TraceRow:
         time_s, energy_j = inputs.time_s, status.energy.remaining_j
         car_m = self.drive.position_at(time_s) if self.drive else vector(math.nan, math.nan)
-        return TraceRow(time_s, inputs.uas.position_m, car_m, energy_j, status.loaded, status.phase)
+        uas = inputs.uas
+        return TraceRow(
+            time_s,
+            uas.position_m,
+            car_m,
+            energy_j,
+            status.loaded,
+            status.phase,
+            status.release,
+            uas.height_m,
+        )
 
     def _result(self, log: _Log, trace: list[TraceRow]) -> Replay:
         status, recording = log.last, self.recording
@@ -151,6 +169,9 @@ class _Flight:
             status,
             tuple(trace),
             tuple(log.cycles.cycles),
+            Release.first_in(
+                trace, self.mission.settings.handover.release_delay_s, MEASURED_SPAN_S
+            ),
         )
         recorded, replayed = decisions_in(recording.standings), decisions_in(log.standings)
         known_until_s = recording.end_s if recording.is_unfinished else math.inf
@@ -161,26 +182,27 @@ class _Flight:
 
 
 def _recorded_inputs(recording: Recording, until_s: float) -> Iterator[Inputs]:
-    fixes_given, ticked_s = 0, -math.inf
+    ticked_s = -math.inf
     for time_s in _ticks_s(recording, until_s):
         uas = newest(recording.odometry, time_s)
         if uas is None:
             continue
-        fixes_heard = count_heard(recording.fixes, time_s)
         # The newest confirmation, and any pulse since the last tick.
         first, last = (count_heard(recording.confirmations, each) for each in (ticked_s, time_s))
         confirmations = recording.confirmations[max(min(first, last - 1), 0) : last]
         yield Inputs(
             time_s,
-            [each.data for each in recording.fixes[fixes_given:fixes_heard]],
+            heard_between(recording.fixes, ticked_s, time_s),
             uas,
             newest(recording.battery, time_s),
             newest(recording.autopilot, time_s),
             any(each.data for each in confirmations),
             start=recording.is_started and time_s >= 0,
             abort=time_s >= recording.abort_s,
+            sightings=heard_between(recording.sightings, ticked_s, time_s),
+            wind=newest(recording.winds, time_s),
         )
-        fixes_given, ticked_s = fixes_heard, time_s
+        ticked_s = time_s
 
 
 def _ticks_s(recording: Recording, until_s: float) -> Iterator[float]:

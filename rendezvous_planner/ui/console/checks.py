@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from rendezvous_planner.autonomy.driver.values import Condition
 from rendezvous_planner.autonomy.states import Phase
-from rendezvous_planner.autonomy.supervisor.watch import car_trouble, lost_inputs
+from rendezvous_planner.autonomy.supervisor.input_checks import lost_inputs, why_unfit
+from rendezvous_planner.autonomy.supervisor.watch import car_trouble
 from rendezvous_planner.ui.console.picture import Picture
 from rendezvous_planner.ui.report.wording import energy, percent, seconds
 from rendezvous_planner.world.settings.mission import MissionSettings
@@ -22,13 +23,14 @@ class Check:
 
 
 def checks(picture: Picture, settings: MissionSettings) -> Iterator[Check]:
-    lost = lost_inputs(picture.seen, settings.supervisor) + ["status"] * (picture.status is None)
-    yield Check("Inputs", not lost, f"no recent {', '.join(lost)}" if lost else "all are arriving")
+    lost = lost_inputs(picture.seen, settings) + ["status"] * (picture.status is None)
+    fault = why_unfit(picture.seen, settings) or f"no recent {', '.join(lost)}" * bool(lost)
+    yield Check("Inputs", not fault, fault or "all are arriving")
     yield _autopilot(picture)
     yield _battery(picture, settings)
     yield _way_home(picture)
     if picture.status is None or picture.is_seeking:
-        yield _car(picture)
+        yield _car(picture, settings)
         yield _meeting(picture, settings)
 
 
@@ -61,11 +63,11 @@ def _way_home(picture: Picture) -> Check:
     return Check("Way home", margin_j >= 0, f"lands {energy(abs(margin_j))} {side} the reserve")
 
 
-def _car(picture: Picture) -> Check:
+def _car(picture: Picture, settings: MissionSettings) -> Check:
     forecast = picture.seen.forecast
     if forecast is None or forecast.car.condition is Condition.UNSEEN:
         return Check("Car", False, "no usable fix has arrived")
-    if trouble := car_trouble(picture.seen):
+    if trouble := car_trouble(picture.seen, settings):
         return Check("Car", False, trouble.explanation)
     age_s = max(picture.seen.time_s - forecast.car.time_s, 0.0)
     return Check("Car", True, f"on a route; its fix is {seconds(age_s)} old")

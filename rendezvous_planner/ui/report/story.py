@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
 
-from rendezvous_planner.autonomy.states import Outcome, Phase
+from rendezvous_planner.autonomy.states import Hindrance, Outcome, Phase
 from rendezvous_planner.formats.flight_record import FlightRecord
 from rendezvous_planner.ui.report.clock import Clock
 from rendezvous_planner.ui.report.wording import energy, seconds
@@ -13,12 +15,14 @@ from rendezvous_planner.world.mission import Mission
 
 _HEADLINES = {
     Outcome.PENDING: "Unfinished: the record ends before the flight does",
-    Outcome.DELIVERED: "Delivered: the parcel is in the car",
+    Outcome.DELIVERED: "Delivered: the parcel was released over the car",
+    Outcome.DROPPED: "Dropped: the parcel was released, but not over the car",
     Outcome.ABORTED: "Aborted: the aircraft turned back with the parcel",
     Outcome.MISSED: "Missed: the aircraft committed, but kept the parcel",
     Outcome.STRANDED: "Stranded: the aircraft did not land safely at a site",
 }
 _NEVER_LEFT = "Aborted: the aircraft never left"
+_NOTABLE_WAIT_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,7 @@ class Story:
     """Times count from the start of the trace, and are NaN for what never happened."""
 
     def __init__(self, mission: Mission, record: FlightRecord, clock: Clock) -> None:
-        self._record, self._clock = record, clock
+        self._record, self._clock, self._handover = record, clock, mission.settings.handover
         status, summary = record.final_status, record.summary()
         self._launch_s = self._on_trace_s(summary["launch_time_s"])
         self._handover_s = self._on_trace_s(summary["handover_time_s"])
@@ -51,7 +55,7 @@ class Story:
 
     @property
     def account(self) -> str:
-        sentences = (self._deciding(), self._meeting(), self._ending())
+        sentences = (self._deciding(), self._meeting(), self._releasing(), self._ending())
         return " ".join(filter(None, sentences))
 
     @property
@@ -67,6 +71,34 @@ class Story:
         ]
         happened = (each for each in events if math.isfinite(each.time_s))
         return sorted(happened, key=lambda each: each.time_s)
+
+    @property
+    def waits(self) -> list[Event]:
+        """Each thing that was waited for, with the time spent on it in all; the longest first."""
+        spent_s: dict[Hindrance, float] = defaultdict(float)
+        for earlier, later in pairwise(cycle.status for cycle in self._record.cycles):
+            spent_s[earlier.hindrance] += later.time_s - earlier.time_s
+        waits = (
+            Event(why.explanation, s)
+            for why, s in spent_s.items()
+            if why and _NOTABLE_WAIT_S <= s < math.inf
+        )
+        return sorted(waits, key=lambda each: -each.time_s)
+
+    def _releasing(self) -> str:
+        release, limits = self._record.release, self._handover
+        if release is None or not (
+            self._has_flown and math.isfinite(release.miss_m + release.speed_mps)
+        ):
+            return ""
+        how = "by satellite alone, so within metres and from flying height"
+        if limits.sensor == "marker":
+            how = f"by the marker, from about {limits.height_m:g} m above it"
+        return (
+            f"The release was {how}: {release.miss_m:.2f} m from the car and at "
+            f"{release.speed_mps:.2f} m/s relative to it, where the limits are "
+            f"{limits.radius_m:g} m and {limits.relative_speed_mps:g} m/s."
+        )
 
     def _deciding(self) -> str:
         if not self.is_decided:

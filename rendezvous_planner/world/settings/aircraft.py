@@ -49,6 +49,13 @@ class UasSettings(Section):
     """Usable energy of a full battery, with which a simulated flight starts."""
     reserve_j: NonNegative
     """Energy that should be left after landing."""
+    floor_j: NonNegative | None = None
+    """What it never knowingly lands below; by default half the reserve. It is raised, if need be,
+    to pay for `gauge_uncertainty` and for every delay that the time-outs allow."""
+    gauge_uncertainty: Annotated[Share, Field(le=0.5)] = 0.05
+    """Share of a full battery by which the gauge may read high."""
+    position_noise_m: NonNegative = 0.5
+    """Standard deviation of its own position, where `uas/odom` states none."""
     power: PowerSettings
     """The power model."""
     takeoff: VerticalLeg = VerticalLeg()
@@ -60,8 +67,9 @@ class UasSettings(Section):
 
     @model_validator(mode="after")
     def _reserve_fits(self) -> "UasSettings":
-        if self.reserve_j > self.energy_j:
-            raise ValueError(f"reserve_j ({self.reserve_j:g}) exceeds energy_j ({self.energy_j:g})")
+        for name, kept_j in (("reserve_j", self.reserve_j), ("floor_j", self.floor_j or 0.0)):
+            if kept_j > self.energy_j:
+                raise ValueError(f"{name} ({kept_j:g}) exceeds energy_j ({self.energy_j:g})")
         return self
 
     @model_validator(mode="after")
@@ -81,18 +89,3 @@ class SiteSettings(Section):
     """Where the aircraft may land with the parcel. By default, the landing site."""
     radius_m: Positive = 2.0
     """How near a site the descent begins."""
-
-
-class HandoverSettings(Section):
-    sensor: Literal["satellite", "marker"] = "satellite"
-    """`satellite` releases within metres, from flying height. `marker` descends to a marker."""
-    height_m: Annotated[Positive, Field(ge=0.5, le=50)] = 2.0
-    """With a marker, the height above it at the release."""
-    radius_m: Positive = 5.0
-    """Greatest horizontal distance from the car."""
-    relative_speed_mps: Positive = 2.0
-    """Greatest speed relative to the car."""
-    hold_s: NonNegative = 3.0
-    """How long both must hold, without a break, before the release."""
-    confirm_timeout_s: Positive = 15.0
-    """How long to signal the release, in all, before giving up on its confirmation."""

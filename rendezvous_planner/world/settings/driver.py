@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from rendezvous_planner.world.settings.base import Count, Positive, Section
+from rendezvous_planner.world.settings.base import Count, NonNegative, Positive, Section
 
 
 class DriverSettings(Section):
@@ -22,5 +22,11 @@ class DriverSettings(Section):
     """Standard deviation of a fix whose own covariance is unknown."""
     speed_noise_mps: Positive = 0.2
     """Standard deviation of the reported velocity."""
+    clock_doubt_s: Annotated[NonNegative, Field(le=30)] = 0.2
+    """How far the clock that stamps the fixes may be from this computer's, either way."""
+    delay_s: Annotated[Positive, Field(le=30)] = 1.5
+    """The longest that the quickest fixes take to arrive. It bounds the clock's error too."""
+    fix_timeout_s: Positive = 4.0
+    """Age of the newest fix at which the car counts as silent."""
     accept_no_fix: bool = False
     """Use fixes marked "no fix", for a receiver that always says so."""

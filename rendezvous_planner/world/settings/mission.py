@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, Tag, model_validator
 
-from rendezvous_planner.world.settings.aircraft import HandoverSettings, SiteSettings, UasSettings
+from rendezvous_planner.world.settings.aircraft import SiteSettings, UasSettings
 from rendezvous_planner.world.settings.autopilot import AutopilotSettings
 from rendezvous_planner.world.settings.base import (
     EastNorth,
@@ -18,6 +18,7 @@ from rendezvous_planner.world.settings.base import (
 )
 from rendezvous_planner.world.settings.driver import DriverSettings
 from rendezvous_planner.world.settings.gripper import GripperSettings
+from rendezvous_planner.world.settings.handover import HandoverSettings
 from rendezvous_planner.world.settings.planning import (
     PlannerSettings,
     RiskSettings,
@@ -31,6 +32,7 @@ from rendezvous_planner.world.settings.vehicle import VehicleSettings
 MAX_ROUTES = 200
 MAX_ROUTE_POINTS = 100_000
 
+_FLYABLE_WIND = 0.6  # of the top speed: nobody takes an aircraft out in more
 _Speed = Annotated[Positive, Field(le=70)]
 
 
@@ -94,9 +96,10 @@ class MissionSettings(Section):
     map: str | None = None
     """An OpenStreetMap extract, from which the console and the report draw the streets."""
     wind_mps: EastNorth = (0.0, 0.0)
-    """The air's velocity as [east, north]: where it blows to."""
+    """The air's velocity as [east, north]: where it blows to. Left out, it is unknown."""
     wind_uncertainty_mps: NonNegative | None = None
-    """How far off `wind_mps` may be; by default 40% of it. The safety rule assumes the worst."""
+    """How far off `wind_mps` may be, until it is measured: by default 40% of it, or
+    `supervisor.unknown_wind_mps` if it is left out. With 0 the wind is never measured."""
     fence: Annotated[tuple[Point, ...], Field(min_length=3, max_length=100)] | None = None
     """Corners of a convex area that the aircraft stays inside."""
     uas: UasSettings
@@ -127,8 +130,14 @@ class MissionSettings(Section):
     """The simulator's truth. No flight component reads it."""
 
     @property
+    def states_wind(self) -> bool:
+        return "wind_mps" in self.model_fields_set or self.wind_uncertainty_mps is not None
+
+    @property
     def wind_doubt_mps(self) -> float:
         """`wind_uncertainty_mps`, with its default filled in."""
+        if not self.states_wind:
+            return min(self.supervisor.unknown_wind_mps, _FLYABLE_WIND * self.uas.max_speed_mps)
         given_mps = self.wind_uncertainty_mps
         return 0.4 * math.hypot(*self.wind_mps) if given_mps is None else given_mps
 

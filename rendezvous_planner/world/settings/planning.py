@@ -62,8 +62,20 @@ class SupervisorSettings(Section):
     """Age at which odometry, or another node's output, counts as lost."""
     battery_timeout_s: Positive = 6.0
     """Age at which a battery reading is too old to start on."""
+    odometry_patience_s: Annotated[NonNegative, Field(le=30)] = 0.0
+    """How long to hover for lost odometry and then go on. With 0, its loss ends the mission."""
+    max_position_error_m: Positive = 10.0
+    """Odometry that states a greater standard deviation is not flown by."""
+    min_height_m: NonNegative = 1.0
+    """Odometry must show an aircraft in flight to be at least this high."""
+    heed_battery_flags: bool = True
+    """Do not fly on a battery marked absent or unhealthy. Turn off for a source that leaves
+    `present` false."""
+    unknown_wind_mps: NonNegative = 8.0
+    """What may blow from any side until the wind is measured, if the mission states none. At most
+    60% of the top speed is assumed."""
     silence_patience_s: Positive = 30.0
-    """How long to fly on the forecast alone when the car's receiver is silent."""
+    """How long to fly on the forecast alone when the car's receiver is silent, or too poor."""
     detour_patience_s: Positive = 15.0
     """How long to wait for a driver who has left every route, or turned round, to come back."""
     max_wait_s: Positive = 1800.0

@@ -10,9 +10,13 @@ from rendezvous_planner.autonomy.states import Phase
 from rendezvous_planner.autonomy.supervisor.battery import Battery
 from rendezvous_planner.autonomy.supervisor.outcome import has_arrived
 from rendezvous_planner.autonomy.values import BatteryReading, EnergyState, Stage, UasState
-from rendezvous_planner.sim.aircraft import Aircraft
+from rendezvous_planner.sim.aircraft import Aircraft, Command
 from rendezvous_planner.sim.truth import STEP_S
+from rendezvous_planner.world.vectors import as_complex
+from rendezvous_planner.world.wind import Wind
 
+CALM = {"wind_uncertainty_mps": 0}
+UNSTATED = {"simulation__wind_error_mps": 8}
 WINDY = {"wind_mps": [3, 4], "wind_uncertainty_mps": 2, "simulation__wind_error_mps": 2}
 DRAGGY = {f"uas__power__{state}": {"hover_w": 60, "drag": 1.5} for state in ("loaded", "empty")}
 SLUGGISH = {"uas__response_s": 1.2, "uas__max_accel_mps2": 2}
@@ -23,27 +27,31 @@ def hover(gauge, seconds=60, **overrides):
     battery = Battery(small(**overrides))
     for time_s in np.arange(0, seconds + 0.1, 0.5):
         reading = BatteryReading(time_s, gauge(time_s))
-        energy = battery.update(time_s, reading, np.zeros(2), Stage.CRUISING, True)
+        energy = battery.update(
+            time_s, reading, UasState(time_s, *np.zeros((2, 2))), Stage.CRUISING, True, Wind()
+        )
     return energy
 
 
-@pytest.mark.parametrize("changes", [{}, WINDY, DRAGGY, {**WINDY, **DRAGGY}, SLUGGISH])
+@pytest.mark.parametrize(
+    "changes", [CALM, UNSTATED, WINDY, CALM | DRAGGY, WINDY | DRAGGY, CALM | SLUGGISH]
+)
 def test_flying_home_never_costs_more_than_the_safety_rule_set_aside(changes):
     mission, rng = small(**changes), np.random.default_rng(0)
     homing, guidance = Homing(mission, loaded=True), Guidance(mission, loaded=True)
     site_m = mission.landing_site_m
     for _ in range(20):
         aircraft = Aircraft(mission, rng)
-        aircraft.position_m = rng.normal(0, rng.choice((15, 200)), 2)
-        aircraft.velocity_mps = homing.power.flyable(rng.normal(0, 10, 2))
-        uas = UasState(0.0, aircraft.position_m, aircraft.velocity_mps)
+        aircraft.frame.position_m = as_complex(rng.normal(0, rng.choice((15, 200)), 2))
+        aircraft.frame.velocity_mps = as_complex(homing.power.flyable(rng.normal(0, 10, 2)))
+        uas = aircraft.state(0.0)
         way = homing.best_way(uas, EnergyState(aircraft.energy_j), site_m[None])
         while aircraft.energy_j and not has_arrived(mission, uas, site_m):
             setpoint_mps = guidance.within_limits(uas, guidance.go_to(uas, site_m))
             for _ in range(2):
-                aircraft.step(STEP_S, setpoint_mps, Phase.RETURN)
-            uas = UasState(0.0, aircraft.position_m, aircraft.velocity_mps)
-        assert aircraft.energy_j >= way.safe_margin_j + 1000  # even without the gauge's buffer
+                aircraft.step(STEP_S, Command(setpoint_mps), Phase.RETURN)
+            uas = aircraft.state(0.0)
+        assert aircraft.energy_j >= way.safe_margin_j + homing.floor.gauge_j
         if not mission.settings.wind_doubt_mps:
             # The estimate errs on the safe side, by less than two stops from full speed.
             two_stops_j = 2 * 15 / mission.settings.uas.max_accel_mps2 * 500

@@ -159,7 +159,9 @@ def test_after_a_commit_only_allow_stranding_lets_the_last_site_go(allow, phase)
 
 
 def test_a_site_that_slips_out_of_reach_is_given_up_for_a_nearer_one():
-    bench = Bench(sites__landing=[0, -1500], uas__power__correct_in_flight=False).commit()
+    bench = Bench(
+        sites__landing=[0, -1500], wind_uncertainty_mps=0, uas__power__correct_in_flight=False
+    ).commit()
     bench.run(4)
     assert bench.run(handover_confirmed=True).site_m.tolist() == [0, -1500]
     bench.energy_j = 30_000.0

@@ -45,7 +45,8 @@ def test_the_mcap_library_decodes_every_message_by_the_bags_own_definitions(flow
         file.seek(0)
         scanned = list(NonSeekingReader(file, validate_crcs=True).iter_messages())
     last = {channel.topic: message for _, channel, _, message in decoded}
-    wanted = {f"/{topic.name}" for topic in (*topics.INPUTS, *topics.DECISIONS)}
+    sent = {*topics.INPUTS, *topics.DECISIONS} - {topics.MARKER, topics.WIND}
+    wanted = {f"/{topic.name}" for topic in sent}
     assert last.keys() == wanted | {"/recording/mission", "/recording/start"}
     assert len(decoded) == len(scanned) == statistics.message_count
     status = last["/mission_status"]

@@ -33,7 +33,8 @@ def test_a_bag_of_a_flight_through_the_nodes_replays(mission, tmp_path, monkeypa
     old, new = ([each["decision"] for each in decisions] for decisions in decided)
     assert old == new == ["launch", "commit", "release", "turn_back", "end"]
     recorded_topics = {entry.topic for entry in entries_of(tmp_path / "flown" / "bag")}
-    assert recorded_topics > {f"/{topic.name}" for topic in (*topics.INPUTS, *topics.DECISIONS)}
+    sent = {*topics.INPUTS, *topics.DECISIONS} - {topics.MARKER, topics.WIND}
+    assert recorded_topics > {f"/{topic.name}" for topic in sent}
 
 
 @contextmanager

@@ -41,9 +41,11 @@ def decided(record, outcome, reason, *, committed, risk_j):
 def test_a_delivery_opens_with_its_outcome_and_figures(paper, delivery, report):
     text, summary = words(report(paper, delivery, notes=["κ was changed."])), delivery.summary()
     opening = text[: text.index("κ was changed.")]
-    assert "Delivered: the parcel is in the car The handover was confirmed." in opening
+    assert "Delivered: the parcel was released over the car The handover was confirmed." in opening
     assert f"committed at {summary['decision_time_s']:.1f} s" in opening
     assert f"handed over at {summary['handover_time_s']:.1f} s" in opening
+    assert f"from flying height: {summary['release_miss_m']:.2f} m from the car" in opening
+    assert "What was waited for Closing on the car" in text
 
 
 def test_an_abort_sets_the_risk_against_kappa_and_the_energy_against_the_reserve(

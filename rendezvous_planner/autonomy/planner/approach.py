@@ -1,0 +1,97 @@
+"""The last seconds to the car, and the stay over it, by model-predictive control."""
+
+from __future__ import annotations
+
+import math
+
+from rendezvous_planner.autonomy.driver.values import CarEstimate
+from rendezvous_planner.autonomy.planner.approach_problem import (
+    KNOTS_S,
+    Approach,
+    ApproachSolver,
+    Dynamics,
+)
+from rendezvous_planner.autonomy.planner.course import Course, Pursuit
+from rendezvous_planner.autonomy.prediction import path_of
+from rendezvous_planner.autonomy.values import Steering, UasState
+from rendezvous_planner.world.power import PowerModel
+from rendezvous_planner.world.settings.aircraft import UasSettings
+from rendezvous_planner.world.settings.mission import MissionSettings
+from rendezvous_planner.world.vectors import length, limited, vector
+
+_TILT_SHARE = 0.3  # of the aircraft's response, which it takes to tilt
+_BREAK_S = 0.6  # after so long without a step, what was learned is stale
+_SHORTFALL_LEARNED_IN_S = 0.8
+# A gap by the marker is real, and is closed firmly. Chasing a receiver's noise only wastes speed.
+_MARKER_STIFFNESS_PER_S, _FIXES_STIFFNESS_PER_S = 2.0, 1.0
+_PASSABLE_M = 2.0
+
+
+def is_near(pursuit: Pursuit, settings: MissionSettings) -> bool:
+    """So near the car that the aircraft must think of matching its speed."""
+    car, limits = pursuit.car, settings.uas
+    if car is None:
+        return False
+    stopping_m = limits.max_speed_mps**2 / (2 * limits.max_accel_mps2)
+    car_m = car.road_m[0] + car.velocity_mps * (pursuit.time_s - car.seen_s)
+    return length(car_m - pursuit.uas.position_m) <= max(stopping_m, 3 * settings.handover.radius_m)
+
+
+class FinalApproach:
+    def __init__(self, settings: UasSettings) -> None:
+        self._settings = settings
+        self._lag_s = _TILT_SHARE * settings.response_s
+        self._solver = ApproachSolver(
+            Dynamics(self._lag_s, settings.max_accel_mps2, settings.max_speed_mps)
+        )
+        self._last: UasState | None = None
+        self._command_mps2 = self._accel_mps2 = vector()
+        self._shortfall_mps2 = vector()  # drag, gusts, and a response unlike the stated one
+
+    def course(self, time_s: float, car: CarEstimate, uas: UasState, power: PowerModel) -> Course:
+        self._learn(uas)
+        car_m, car_mps = path_of(car, time_s + KNOTS_S)
+        car_m = car_m - (uas.position_m + uas.velocity_mps * (time_s - uas.time_s))
+        gap_m = length(car_m[0])
+        towards = car_m[0] / gap_m if gap_m > _PASSABLE_M else vector()
+        # In the car's own frame this is a straight leg, which has a cheapest speed.
+        thrifty_mps = math.sqrt(float(power.power_w(car_mps[0])) / max(power.drag, 1e-3))
+        command_mps2 = self._solver.command_mps2(
+            Approach(
+                uas.velocity_mps,
+                self._accel_mps2,
+                power.wind_mps,
+                car_m,
+                car_mps,
+                towards,
+                max(thrifty_mps, float((uas.velocity_mps - car_mps[0]) @ towards)),
+                _MARKER_STIFFNESS_PER_S if car.has_marker else _FIXES_STIFFNESS_PER_S,
+            )
+        )
+        response_s = self._settings.response_s
+        if command_mps2 is None:  # keep pace until the next solve
+            slip_mps = car_mps[0] - uas.velocity_mps
+            command_mps2 = limited(slip_mps / response_s, self._settings.max_accel_mps2)
+        self._command_mps2 = command_mps2
+        # A lagging aircraft accelerates in proportion to its velocity error.
+        setpoint_mps = uas.velocity_mps + response_s * (command_mps2 + self._shortfall_mps2)
+        return Course(Steering.MATCH, setpoint_mps, pnr_time_s=time_s, accel_mps2=command_mps2)
+
+    def _learn(self, uas: UasState) -> None:
+        """Compares the acceleration that was flown with what the model made of the commands."""
+        last, self._last = self._last, uas
+        step_s = uas.time_s - last.time_s if last else math.inf
+        if last is None or not 0 <= step_s <= _BREAK_S:
+            self._command_mps2 = self._accel_mps2 = self._shortfall_mps2 = vector()
+        elif step_s > 0:
+            kept, excess_mps2 = (
+                math.exp(-step_s / self._lag_s),
+                self._accel_mps2 - self._command_mps2,
+            )
+            expected_mps = self._command_mps2 * step_s + excess_mps2 * self._lag_s * (1 - kept)
+            lacking_mps = expected_mps - (uas.velocity_mps - last.velocity_mps)
+            self._accel_mps2 = self._command_mps2 + excess_mps2 * kept
+            self._shortfall_mps2 = limited(
+                self._shortfall_mps2 + lacking_mps / _SHORTFALL_LEARNED_IN_S,
+                self._settings.max_accel_mps2,
+            )
