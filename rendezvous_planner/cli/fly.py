@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
@@ -51,12 +52,15 @@ def run(
     from rendezvous_planner.ros.flights.px4 import Px4Flight, fly_on_px4
     from rendezvous_planner.ros.flights.recording import recording_listener
     from rendezvous_planner.ros.startup.domain import require_ros
+    from rendezvous_planner.ros.startup.outside import Outside
+    from rendezvous_planner.world.settings.vehicle import VehicleSettings
 
     overrides = overrides_from(settings, read)
     mission = load_mission(source, overrides)
     if drive:
         load_drive(drive, mission)
     open_port(autopilot).close()
+    outside = Outside.of(VehicleSettings() if drive else mission.settings.vehicle, None, os.environ)
     require_ros("fly")
     folder, progress = results.results_folder(out, mission.name), FlightProgress()
 
@@ -67,7 +71,7 @@ def run(
     flight = Px4Flight(mission, source, overrides, autopilot, drive, folder / results.LOGS)
     briefing = Briefing.of(mission, source, overrides, flight.drive_name, seed=0)
     with Recorder(folder / results.BAG, mission, briefing) as recorder:
-        record = fly_on_px4(flight, _say, show, recording_listener(recorder))
+        record = fly_on_px4(flight, outside, _say, show, recording_listener(recorder))
     finish_flight(mission, record, folder, as_json)
 
 

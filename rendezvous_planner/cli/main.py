@@ -16,7 +16,7 @@ from rendezvous_planner.ros.startup.processes import NodeFailedError
 
 # Each is the function `run` of the module of that name. Modules import what is heavy inside it.
 _COMMANDS = (
-    *("simulate", "evaluate", "check", "fly", "listen"),
+    *("simulate", "evaluate", "check", "fly", "listen", "gripper"),
     *("replay", "track", "routes", "fit-power"),
 )
 

@@ -1,9 +1,12 @@
 """A small multicopter autopilot with the habits of PX4 v1.16 that catch companions out.
 
 - A mode command may be accepted and change nothing.
-- It leaves Offboard 1.2 s after the setpoints stop, and by default then sinks where it is.
+- It leaves Offboard 1.2 s after the setpoints stop, and by default then sinks where it is,
+  in Position mode. Its heartbeat tells a failsafe from a pilot, but not one failsafe from another.
 - It re-enters Offboard unasked when they resume, and reads Offboard again after landing.
 - Its pre-arm bit is for the present mode, so it is clear in Offboard until setpoints flow.
+- Every refusal to arm is temporary. Its words go only to a ground station.
+- Its gripper is a timer.
 - Height drifts when zero vertical speed is commanded. Velocity lags, and is capped.
 - The battery drains with time only, stops at 50%, and has a current of -100.
 - The local origin is not the mission's and moves on a reset. The nose does not point east.
@@ -43,6 +46,14 @@ class Autopilot:
             "COM_OF_LOSS_T": 1.0,
             "COM_OBL_RC_ACT": 0,
             "COM_RC_OVERRIDE": 1,
+            "NAV_DLL_ACT": 0,
+            "COM_LOW_BAT_ACT": 0,
+            "BAT_CRIT_THR": 0.07,
+            "COM_FLTT_LOW_ACT": 3,
+            "COM_PREARM_MODE": 0,
+            "PD_GRIPPER_TYPE": 0,
+            "PD_GRIPPER_TO": 1.0,
+            **{f"PWM_MAIN_FUNC{n}": 100 + n if n <= 4 else 0 for n in range(1, 9)},
         } | parameters
         self.time_s = 0.0
         self.position_m, self.home_m = vector(*position_m), vector(*position_m)
@@ -57,28 +68,41 @@ class Autopilot:
         self.roll_rad = self.pitch_rad = self.roll_rate_radps = 0.0  # right wing down, nose up
         self.wind_mps = None  # PX4 estimates none by default
         self._grounded_s = 0.0
+        self.grips = []  # (time, whether it opens), for each movement of the gripper
         # Faults that a test may switch on.
         self.ignored_modes = set()
         self.refuses_arming = False
-        self.has_compass = True
+        self.has_compass = self.has_gps = True
+        self.has_radio = False
+        self.other_failsafe = None  # the mode that it imposes
+        self.home_rise_m = self.clock_error_s = 0.0
         self.ceiling_m = math.inf
 
     @property
     def mode(self):
         """The Offboard-loss failsafe leaves the intended mode as it is: hence the re-entry."""
-        if self.intended is Mode.OFFBOARD and self.armed and not self._has_stream:
-            actions = {3: Mode.RETURN, 5: Mode.HOLD}
-            return actions.get(self.parameters["COM_OBL_RC_ACT"], Mode.LAND)
-        return self.intended
+        return self.failsafe or self.intended
+
+    @property
+    def failsafe(self):
+        if not self.armed:
+            return None
+        if self.other_failsafe or not self.has_gps:
+            return self.other_failsafe or Mode.LAND
+        if self.intended is Mode.OFFBOARD and not self._has_stream:
+            actions = {3: Mode.RETURN, 4: Mode.LAND, 5: Mode.HOLD}
+            return actions.get(self.parameters["COM_OBL_RC_ACT"], Mode.POSITION)
+        return None
 
     @property
     def has_position(self):
-        return self.time_s >= _READY_AFTER_S
+        return self.time_s >= _READY_AFTER_S and self.has_gps
 
     @property
     def can_arm(self):
         runnable = self._has_stream or self.mode is not Mode.OFFBOARD
-        healthy = self.has_position and self.has_compass
+        healthy = self.has_position and self.has_compass and not self.other_failsafe
+        runnable &= self.has_radio or self.mode is not Mode.POSITION
         return healthy and runnable and self.mode not in (Mode.LAND, Mode.RETURN)
 
     @property
@@ -140,9 +164,8 @@ class Autopilot:
         if mode is Mode.RETURN and length(self.home_m - self.position_m) > 1.0:
             return limited(0.4 * (self.home_m - self.position_m), 8.0), 0.0
         if mode in (Mode.RETURN, Mode.LAND):
-            failsafe = self.intended is Mode.OFFBOARD and mode is Mode.LAND
-            return vector(), -0.7 if failsafe or self.height_m < 3 else -1.5
-        return vector(), 0.0
+            return vector(), -0.7 if self.height_m < 3 else -1.5
+        return vector(), -0.7 if self.failsafe is Mode.POSITION and not self.has_radio else 0.0
 
     def _move(self, wanted_mps, wanted_climb_mps):
         share = STEP_S / _RESPONSE_S

@@ -50,6 +50,11 @@ class Bench:
     def state(self):
         return self.reports[-1].state
 
+    def cut_link(self, duration_s):
+        self.uplink = self.downlink = False
+        self.run(duration_s).uplink = self.downlink = True
+        return self
+
     def run(self, duration_s):
         end_s = self.craft.time_s + duration_s
         self.run_until(lambda: self.craft.time_s >= end_s, duration_s + 1)

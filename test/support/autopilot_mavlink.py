@@ -2,6 +2,7 @@
 
 import math
 import struct
+import time
 
 from pymavlink.dialects.v20 import common as mavlink
 from support.autopilot import HEADING_DEG, STEP_S, Mode
@@ -9,16 +10,23 @@ from support.autopilot import HEADING_DEG, STEP_S, Mode
 _HOME_ALTITUDE_M = 489.4
 _EQUATOR_RADIUS_M, _ECCENTRICITY_2 = 6_378_137.0, 0.00669438
 _ACCEPTED, _REJECTED = mavlink.MAV_RESULT_ACCEPTED, mavlink.MAV_RESULT_TEMPORARILY_REJECTED
+_GPS, _RADIO = mavlink.MAV_SYS_STATUS_SENSOR_GPS, mavlink.MAV_SYS_STATUS_SENSOR_RC_RECEIVER
+_COMPASS = mavlink.MAV_SYS_STATUS_SENSOR_3D_MAG
 
 
 class MavlinkAutopilot:
-    def __init__(self, autopilot, frame, system=1):
+    def __init__(self, autopilot, frame, system=1, component=1):
         self.autopilot = autopilot
-        self.commands = []  # (time, command), apart from requests for streams
-        self.kind = mavlink.MAV_AUTOPILOT_PX4
+        self.commands = []  # (time, command), apart from requests for reports
+        self.kind, self.airframe = mavlink.MAV_AUTOPILOT_PX4, mavlink.MAV_TYPE_QUADROTOR
+        self.refusal = _REJECTED
+        self.least_periods_s = {}  # by message id: what a slow link allows
+        self.other_batteries = {}  # percent by id; -1 for one that is unplugged
+        self.station_heard_s = -math.inf
+        self._gripping = None  # the command that is under way
         self._frame = frame
         self._outbox = bytearray()
-        self._codec = mavlink.MAVLink(self, system, mavlink.MAV_COMP_ID_AUTOPILOT1)
+        self._codec = mavlink.MAVLink(self, system, component)
         # The position starts at the rate of a telemetry link, until more is asked for.
         self._streams = {
             mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: [self._position, 0.2],
@@ -31,6 +39,7 @@ class MavlinkAutopilot:
             mavlink.MAVLINK_MSG_ID_BATTERY_STATUS: [self._battery, 2.0],
             mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS: [self._estimator, 2.0],
             mavlink.MAVLINK_MSG_ID_WIND_COV: [self._wind, 2.0],
+            mavlink.MAVLINK_MSG_ID_SYSTEM_TIME: [self._time, 1e6],
         }
 
     def write(self, data):
@@ -39,18 +48,33 @@ class MavlinkAutopilot:
     def step(self, received=b""):
         """Takes what has arrived, moves on by one step, and gives what it sends."""
         for packet in self._codec.parse_buffer(received) or ():
-            if getattr(packet, "target_system", None) == self._codec.srcSystem:
+            target = getattr(packet, "target_system", 0), getattr(packet, "target_component", 0)
+            if target in ((0, 0), (self._codec.srcSystem, self._codec.srcComponent)):
                 self._take(packet)
         self.autopilot.step()
+        self._finish_grip()
         count = round(self.autopilot.time_s / STEP_S)
-        for send, period_s in self._streams.values():
+        for message_id, (send, asked_s) in self._streams.items():
+            period_s = max(asked_s, self.least_periods_s.get(message_id, 0))
             if count % max(round(period_s / STEP_S), 1) == 0:
                 send()
         sent, self._outbox = bytes(self._outbox), bytearray()
         return sent
 
+    def say(self, text):
+        if self.autopilot.time_s - self.station_heard_s < 2.5:
+            data = f"{text}\t".encode()
+            for count, start in enumerate(range(0, len(data), 50)):
+                chunk = data[start : start + 50]
+                self._codec.statustext_send(mavlink.MAV_SEVERITY_CRITICAL, chunk, 1, count)
+
+    def answer(self, command, result, system, component):
+        self._codec.command_ack_send(command, result, 0, 0, system, component)
+
     def _take(self, packet):
         match packet.get_type():
+            case "HEARTBEAT" if packet.type == mavlink.MAV_TYPE_GCS:
+                self.station_heard_s = self.autopilot.time_s
             case "SET_POSITION_TARGET_LOCAL_NED":
                 if (packet.coordinate_frame, packet.type_mask) == (1, 0x407):
                     accel_mps2 = (packet.afy, packet.afx)
@@ -59,23 +83,49 @@ class MavlinkAutopilot:
                 self._parameter(packet.param_id, self.autopilot.parameters[packet.param_id])
             case "COMMAND_LONG" if packet.command == mavlink.MAV_CMD_SET_MESSAGE_INTERVAL:
                 self._streams[int(packet.param1)][1] = packet.param2 / 1e6
+            case "COMMAND_LONG" if packet.command == mavlink.MAV_CMD_RUN_PREARM_CHECKS:
+                if not self.autopilot.has_compass:
+                    self.say("Preflight Fail: Compass Sensor 0 missing")
             case "COMMAND_LONG":
                 self.commands.append((self.autopilot.time_s, packet.command))
-                result = _ACCEPTED if self._obey(packet) else _REJECTED
-                self._codec.command_ack_send(packet.command, result)
+                self._reply(packet, self._obey(packet))
+
+    def _reply(self, packet, result):
+        self.answer(packet.command, result, packet.get_srcSystem(), packet.get_srcComponent())
+
+    def _grip(self, packet):
+        craft, opens = self.autopilot, packet.param2 == mavlink.GRIPPER_ACTION_RELEASE
+        if craft.parameters["PD_GRIPPER_TYPE"] != 0:
+            return mavlink.MAV_RESULT_FAILED
+        if opens == (bool(craft.grips) and craft.grips[-1][1]):
+            return _REJECTED if self._gripping else _ACCEPTED
+        craft.grips.append((craft.time_s, opens))
+        self._gripping = packet
+        return mavlink.MAV_RESULT_IN_PROGRESS
+
+    def _finish_grip(self):
+        craft = self.autopilot
+        if (
+            self._gripping
+            and craft.time_s >= craft.grips[-1][0] + craft.parameters["PD_GRIPPER_TO"]
+        ):
+            self._reply(self._gripping, _ACCEPTED)
+            self._gripping = None
 
     def _obey(self, packet):
+        if packet.command == mavlink.MAV_CMD_DO_GRIPPER:
+            return self._grip(packet)
         if packet.command == mavlink.MAV_CMD_COMPONENT_ARM_DISARM:
-            done = self.autopilot.arm() if packet.param1 else self.autopilot.disarm()
-            if not done:
-                self._codec.statustext_send(mavlink.MAV_SEVERITY_CRITICAL, b"Arming denied")
-            return done
+            if self.autopilot.arm() if packet.param1 else self.autopilot.disarm():
+                return _ACCEPTED
+            self.say("Arming denied: Resolve system health failures first")
+            return self.refusal
         modes = {
             mavlink.MAV_CMD_NAV_LAND: Mode.LAND,
             mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH: Mode.RETURN,
         }
         self.autopilot.select(modes.get(packet.command) or Mode((packet.param2, packet.param3)))
-        return True  # whether or not the mode changed
+        return _ACCEPTED  # whether or not the mode changed
 
     def _parameter(self, name, value):
         kind = mavlink.MAV_PARAM_TYPE_REAL32
@@ -103,11 +153,21 @@ class MavlinkAutopilot:
     def _heartbeat(self):
         main, sub = self.autopilot.mode.value
         flags = 1 + mavlink.MAV_MODE_FLAG_SAFETY_ARMED * self.autopilot.armed
-        self._codec.heartbeat_send(2, self.kind, flags, main << 16 | sub << 24, 3)
+        status = mavlink.MAV_STATE_CRITICAL if self.autopilot.failsafe else mavlink.MAV_STATE_ACTIVE
+        self._codec.heartbeat_send(self.airframe, self.kind, flags, main << 16 | sub << 24, status)
 
     def _health(self):
-        health = mavlink.MAV_SYS_STATUS_PREARM_CHECK * self.autopilot.can_arm
-        self._codec.sys_status_send(0, 0, health, 0, 15_360, -100, -1, 0, 0, 0, 0, 0, 0)
+        craft = self.autopilot
+        present = _COMPASS + _GPS * craft.has_gps + _RADIO * craft.has_radio
+        healthy = _COMPASS * craft.has_compass + _GPS + _RADIO * craft.has_radio
+        healthy += mavlink.MAV_SYS_STATUS_PREARM_CHECK * craft.can_arm
+        self._codec.sys_status_send(
+            present, present | _RADIO, healthy, 0, 15_360, -100, -1, *[0] * 6
+        )
+
+    def _time(self):
+        utc_s = time.time() + self.autopilot.clock_error_s
+        self._codec.system_time_send(round(1e6 * utc_s), self._boot_ms)
 
     def _landed_state(self):
         self._codec.extended_sys_state_send(0, 2 if self.autopilot.airborne else 1)
@@ -139,7 +199,7 @@ class MavlinkAutopilot:
                 self._boot_ms,
                 *self._degrees_e7(craft.position_m + craft.position_error_m),
                 round(1000 * (_HOME_ALTITUDE_M + height_m)),
-                round(1000 * height_m),
+                round(1000 * (height_m - craft.home_rise_m)),
                 *(round(100 * each) for each in (north_mps, east_mps, -craft.climb_mps)),
                 round(100 * HEADING_DEG),
             )
@@ -161,4 +221,5 @@ class MavlinkAutopilot:
         charge = self.autopilot.charge
         percent = -1 if math.isnan(charge) else round(100 * charge)
         cells_mv = [15_360] + [65_535] * 9
-        self._codec.battery_status_send(0, 1, 1, 32_767, cells_mv, -100, 0, -1, percent)
+        for number, level in {0: percent, **self.other_batteries}.items():
+            self._codec.battery_status_send(number, 1, 1, 32_767, cells_mv, -100, 0, -1, level)

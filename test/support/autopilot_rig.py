@@ -80,7 +80,7 @@ class LoopbackRig(_Rig):
     def __init__(self, client, frame, **parameters):
         super().__init__(client)
         self.craft = Autopilot((0, 0), **parameters)
-        self._px4 = MavlinkAutopilot(self.craft, frame)
+        self.px4 = MavlinkAutopilot(self.craft, frame)
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.bind(("127.0.0.1", 0))
         self._socket.setblocking(False)
@@ -123,7 +123,7 @@ class LoopbackRig(_Rig):
             while True:
                 data, self._peer = self._socket.recvfrom(4096)
                 received += data
-        if (sent := self._px4.step(received)) and self._peer:
+        if (sent := self.px4.step(received)) and self._peer:
             self._socket.sendto(sent, self._peer)
 
 

@@ -4,41 +4,37 @@ from __future__ import annotations
 
 import logging
 import math
+import time
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
-from pymavlink.dialects.v20 import common as mavlink
-
 from rendezvous_planner.autonomy.values import AutopilotState, UasState, WindReading
-from rendezvous_planner.links.px4 import preflight
+from rendezvous_planner.links.car.report import Report as CarReport
+from rendezvous_planner.links.px4 import preflight, streams
 from rendezvous_planner.links.px4.battery import Charge
-from rendezvous_planner.links.px4.control import FlightControl, Px4Snapshot, Step
-from rendezvous_planner.links.px4.link import Link, Packet, Setpoint
+from rendezvous_planner.links.px4.beat import Beat
+from rendezvous_planner.links.px4.control import FlightControl
+from rendezvous_planner.links.px4.enquiry import Enquiry
+from rendezvous_planner.links.px4.fallback import fallback
+from rendezvous_planner.links.px4.follow_target import FollowTarget
+from rendezvous_planner.links.px4.gripper import Grip, GripCommand
+from rendezvous_planner.links.px4.heartbeat import Heartbeat
+from rendezvous_planner.links.px4.link import Answer, Link, Packet, Setpoint
 from rendezvous_planner.links.px4.orders import Orders
 from rendezvous_planner.links.px4.ports import Port
-from rendezvous_planner.links.px4.telemetry import Heartbeat, Telemetry
+from rendezvous_planner.links.px4.snapshot import Px4Snapshot
+from rendezvous_planner.links.px4.steps import Step
+from rendezvous_planner.links.px4.telemetry import Telemetry
 from rendezvous_planner.world.mission import Mission
 
 _log = logging.getLogger(__name__)
 _Reading = TypeVar("_Reading")
 
 SETPOINT_PERIOD_S = 0.05
-_HEARTBEAT_PERIOD_S = 0.5
-_ENQUIRY_PERIOD_S = 2.0
 _STALL_S = 0.25  # after so long without a poll, what is waiting in the port is old news
-_DEFAULT_LOSS_TIME_S = 1.0
-_LAPSE_SHARE = 0.9  # of PX4's own limit, to allow for delays on the way
-# Hertz. In `normal` mode PX4 sends far less unasked.
-_STREAMS = {
-    mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 50.0,
-    mavlink.MAVLINK_MSG_ID_ATTITUDE: 50.0,
-    mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS: 1.0,
-    mavlink.MAVLINK_MSG_ID_WIND_COV: 2.0,
-    mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: 5.0,
-    mavlink.MAVLINK_MSG_ID_SYS_STATUS: 5.0,
-    mavlink.MAVLINK_MSG_ID_HOME_POSITION: 0.5,
-    mavlink.MAVLINK_MSG_ID_BATTERY_STATUS: 0.5,
-}
+_MOST_CAR_REPORTS = 20  # in one setpoint period
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,45 +45,49 @@ class Report:
     uas: UasState | None
     charge: Charge | None
     wind: WindReading | None
+    car: tuple[CarReport, ...]
     release_has_expired: bool
+    release_is_accepted: bool  # by the autopilot, which cannot know whether the parcel has gone
+    troubles: tuple[str, ...]  # no text holds a measured figure, so each is logged once
+    figures: dict[str, float]
 
 
 class Bridge:
     def __init__(self, mission: Mission, port: Port) -> None:
         self._mission = mission
-        self._link = Link(port)
+        settings = mission.settings.autopilot
+        self._link = Link(port, settings.system_id, settings.component_id)
         self.telemetry = Telemetry(mission)
         self.orders = Orders(mission.settings)
-        self.control = FlightControl(mission.settings.autopilot, self.orders)
-        self._setpoints = _Beat(SETPOINT_PERIOD_S)
-        self._heartbeats = _Beat(_HEARTBEAT_PERIOD_S)
-        self._enquiries = _Beat(_ENQUIRY_PERIOD_S)
+        self.control = FlightControl(settings, self.orders)
+        self._enquiry = Enquiry(mission, self._link)
+        self._release = GripCommand(self._link, Grip.OPEN)
+        self._follow_target = FollowTarget()
+        self._car: deque[CarReport] = deque(maxlen=_MOST_CAR_REPORTS)
+        self._setpoints = Beat(SETPOINT_PERIOD_S)
         self._polled_s = self._autopilot_s = self._acted_s = math.nan
         self._reported: tuple[object, ...] = ()
         self._commanded = Setpoint()
-        self._cautions: set[str] = set()
 
     def poll(self, steady_s: float, now_s: float | None) -> Report | None:
         """`steady_s` is this computer's time. `now_s` is ROS time, or None for the autopilot's."""
         packets = self._receive(steady_s)
-        if self._heartbeats.is_due(steady_s):
-            self._link.send_heartbeat()
         now_s = self._autopilot_time_s(packets) if now_s is None else now_s
         heartbeat_before = self.telemetry.heartbeat
         for packet in packets:
-            self.telemetry.take(packet, now_s)
+            self._take(packet, now_s)
+        self._enquiry.update(steady_s, self.telemetry, self.control.step)
         heartbeat = self.telemetry.heartbeat
-        if heartbeat is None:
-            return None
-        if self.control.step is Step.STANDBY and self._enquiries.is_due(steady_s):
-            self._enquire()
         # A restarted bridge must not say "on the ground" until it knows. ROS time starts at 0.
-        if self.telemetry.airborne is None or not now_s > 0:
+        if heartbeat is None or self.telemetry.airborne is None or not now_s > 0:
             return None
         return self._act(now_s, heartbeat, just_heard=heartbeat is not heartbeat_before)
 
     def _receive(self, steady_s: float) -> list[Packet]:
-        packets = self._link.receive()
+        target, self._link.is_bound = self._link.target, self.control.step is not Step.STANDBY
+        packets = self._link.receive(steady_s)
+        if target not in (None, self._link.target):  # forget all that the stray said
+            self.telemetry, self._autopilot_s = Telemetry(self._mission), math.nan
         unpolled_s, self._polled_s = steady_s - self._polled_s, steady_s
         if unpolled_s > _STALL_S:
             _log.warning("this process was held up for %.2f s", unpolled_s)
@@ -104,16 +104,14 @@ class Bridge:
                     self._autopilot_s = time_s
         return self._autopilot_s
 
-    def _enquire(self) -> None:
-        """Repeated until the start: requests get lost, and users put parameters right."""
-        for name in preflight.PARAMETERS:
-            self._link.ask_for_parameter(name)
-        for message_id, rate_hz in _STREAMS.items():
-            self._link.ask_for_stream(message_id, rate_hz)
-        for caution in preflight.cautions(self._mission, self.telemetry):
-            if caution not in self._cautions:
-                self._cautions.add(caution)
-                _log.warning("%s", caution)
+    def _take(self, packet: Packet, now_s: float) -> None:
+        if packet.get_type() != "FOLLOW_TARGET":
+            self.telemetry.take(packet, now_s)
+            self._release.take(packet)
+        elif self._mission.settings.vehicle.source == "follow_target" and (
+            report := self._follow_target.read(packet, time.time())
+        ):
+            self._car.append(report)
 
     def _act(self, now_s: float, heartbeat: Heartbeat, *, just_heard: bool) -> Report | None:
         # A simulator's clock stands still through a stall, and would hide that the stream lapsed.
@@ -131,30 +129,33 @@ class Bridge:
             self._link.send_command(*action.request.value)
         if steers and action.setpoint:
             self._link.send_setpoint(action.setpoint)
+        if self._mission.settings.gripper.via == "autopilot" and self.control.step is Step.CRUISING:
+            self._release.update(now_s, wanted=self.orders.say_release(now_s))
         return self._report(now_s, aircraft) if on_the_beat else None
 
     def _aircraft(self, now_s: float, heartbeat: Heartbeat, just_heard: bool) -> Px4Snapshot:
-        telemetry = self.telemetry
-        if self.control.step is not Step.ARMING:
-            telemetry.arming_refused = False  # an answer to someone else
-        loss_time_s = telemetry.parameters.get(preflight.LOSS_TIME, _DEFAULT_LOSS_TIME_S)
+        telemetry, step = self.telemetry, self.control.step
+        if step is not Step.ARMING:
+            telemetry.arming_answer = None
         return Px4Snapshot(
-            mode=heartbeat.mode,
-            mode_number=heartbeat.custom_mode,
-            armed=heartbeat.armed,
+            heartbeat=heartbeat,
+            just_heard=just_heard,
+            fallback=fallback(heartbeat, telemetry),
             airborne=bool(telemetry.airborne),
             uas=telemetry.uas,
-            just_heard=just_heard,
-            obstacle=self._obstacle(now_s) if self.control.step is Step.STANDBY else "",
-            passes_checks=telemetry.passes_checks,
-            arming_refused=telemetry.arming_refused,
-            lapse_s=_LAPSE_SHARE * loss_time_s,
+            obstacle=self._obstacle(now_s, heartbeat) if step is Step.STANDBY else "",
+            passes_checks=telemetry.health.passes_checks,
+            reasons=telemetry.health.reasons(now_s),
+            arming_answer=telemetry.arming_answer,
+            lapse_s=telemetry.lapse_s,
         )
 
-    def _obstacle(self, now_s: float) -> str:
-        if self._link.other_autopilots:
-            return "there is more than one autopilot on this link"
-        return preflight.obstacle(self._mission, self.telemetry, now_s)
+    def _obstacle(self, now_s: float, heartbeat: Heartbeat) -> str:
+        return (
+            self._link.ambiguity
+            or preflight.obstacle(self._mission, self.telemetry, heartbeat, now_s)
+            or self.orders.gripper_obstacle
+        )
 
     def _report(self, now_s: float, aircraft: Px4Snapshot) -> Report:
         control, telemetry = self.control, self.telemetry
@@ -171,17 +172,27 @@ class Bridge:
             uas=if_new(uas),
             charge=if_new(charge),
             wind=if_new(wind),
+            car=tuple(self._car.popleft() for _ in range(len(self._car))),
             release_has_expired=self.orders.release_has_expired(now_s),
+            release_is_accepted=self._release.answer is Answer.ACCEPTED,
+            troubles=tuple(self._troubles()),
+            figures={
+                "clock_lead_s": math.nan if (lead_s := telemetry.clock_lead_s) is None else lead_s,
+                **{
+                    f"{name}_interval_s": telemetry.streams.interval_s(stream)
+                    for stream, name in streams.MEASURED.items()
+                },
+            },
         )
 
-
-class _Beat:
-    """A steady rate that neither drifts nor catches up in a burst."""
-
-    def __init__(self, period_s: float) -> None:
-        self._period_s = period_s
-        self._last = -1
-
-    def is_due(self, now_s: float) -> bool:
-        last, self._last = self._last, math.floor(now_s / self._period_s + 1e-6)
-        return self._last != last
+    def _troubles(self) -> Iterator[str]:
+        telemetry = self.telemetry
+        yield from (f"PX4: {fault}" for fault in telemetry.health.faults)
+        yield from telemetry.streams.troubles()
+        yield from (f"battery {number} is lost" for number in telemetry.gauge.lost_in_flight)
+        if wrong := preflight.wrong_clock(self._mission, telemetry):
+            yield wrong
+        elif telemetry.clock_lead_s is None and telemetry.uas:
+            yield "the autopilot gives no satellite time, so this computer's clock is unchecked"
+        if self._release.answer is Answer.REFUSED:
+            yield "PX4 did not open the gripper"

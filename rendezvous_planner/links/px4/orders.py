@@ -29,6 +29,7 @@ class Orders:
         self._phase, self._release = Phase.IDLE, False
         self._velocity_mps, self._up_mps, self._accel_mps2 = vector(), 0.0, vector()
         self._saw_the_start = False
+        self.gripper_obstacle = ""  # what the node finds missing on the gripper's topics
 
     def take_status(self, time_s: float, phase: Phase, release: bool = False) -> None:
         if phase is not Phase.TAKEOFF:
@@ -45,6 +46,9 @@ class Orders:
         if np.isfinite(accel_mps2).all():
             self._accel_s = time_s
             self._accel_mps2 = limited(accel_mps2, self._settings.uas.max_accel_mps2)
+
+    def take_gripper(self, obstacle: str) -> None:
+        self.gripper_obstacle = obstacle
 
     def phase(self, now_s: float) -> Phase | None:
         """None once the status has expired."""

@@ -6,59 +6,59 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rendezvous_planner.links.px4.telemetry import Heartbeat, Mode, Telemetry
+from rendezvous_planner.links.px4 import gripper, parameters, streams
+from rendezvous_planner.links.px4.heartbeat import Heartbeat, Mode
+from rendezvous_planner.links.px4.snapshot import explained
+from rendezvous_planner.links.px4.telemetry import Telemetry
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import Array, length, lengths
 
-SPEED_LIMIT = "MPC_XY_VEL_MAX"
-LOSS_ACTION = "COM_OBL_RC_ACT"
-LOSS_TIME = "COM_OF_LOSS_T"
-STICK_OVERRIDE = "COM_RC_OVERRIDE"
-_REQUIRED = (SPEED_LIMIT, LOSS_ACTION, LOSS_TIME)
-PARAMETERS = (*_REQUIRED, STICK_OVERRIDE)
-
-_LOSS_ACTION_RETURN = 3
-_FALLING_ACTIONS = {6: "Terminate", 7: "Disarm"}
-_STICKS_IN_OFFBOARD = 0b10
 _POSITION_TIMEOUT_S = 1.0
 _HOME_NEARBY_M = 10.0
 
 
-def obstacle(mission: Mission, telemetry: Telemetry, now_s: float) -> str:
+def obstacle(mission: Mission, telemetry: Telemetry, heartbeat: Heartbeat, now_s: float) -> str:
     """The first reason not to take off; empty when there is none."""
-    heartbeat, uas = telemetry.heartbeat, telemetry.uas
-    if heartbeat is None:
-        return "no heartbeat from the autopilot"
+    settings, uas = mission.settings, telemetry.uas
     if not heartbeat.is_px4:
         return "the autopilot is not PX4"
+    if not heartbeat.is_multicopter:
+        return f"the aircraft is not a multicopter: its MAV_TYPE is {heartbeat.airframe}"
     if uas is None or now_s - uas.time_s > _POSITION_TIMEOUT_S:
-        return "the autopilot has no position"
+        return explained("the autopilot has no position", telemetry.health.reasons(now_s))
     if telemetry.home_m is None:
         return "the autopilot has no home position"
+    timeouts_s = {
+        streams.POSITION: min(telemetry.lapse_s, settings.supervisor.input_timeout_s),
+        streams.BATTERY: settings.supervisor.battery_timeout_s,
+    }
     return (
         _wrong_place(mission, uas.position_m, telemetry.home_m)
-        or _wrong_parameter(mission, telemetry.parameters)
-        or _wrong_state(telemetry, heartbeat)
+        or parameters.obstacle(settings, telemetry.parameters)
+        or (gripper.obstacle(telemetry.parameters) if settings.gripper.via == "autopilot" else "")
+        or telemetry.streams.obstacle(timeouts_s)
+        or wrong_clock(mission, telemetry)
+        or _wrong_state(telemetry, heartbeat, now_s)
     )
 
 
 def cautions(mission: Mission, telemetry: Telemetry) -> Iterator[str]:
-    action = telemetry.parameters.get(LOSS_ACTION, _LOSS_ACTION_RETURN)
-    if action != _LOSS_ACTION_RETURN:
-        yield (
-            f"{LOSS_ACTION} is {action:g}: if this computer or its link fails, the aircraft will "
-            f"not fly home by itself. Set it to {_LOSS_ACTION_RETURN} (Return)"
-        )
-    sticks = int(telemetry.parameters.get(STICK_OVERRIDE, _STICKS_IN_OFFBOARD))
-    if not sticks & _STICKS_IN_OFFBOARD:
-        yield (
-            f"{STICK_OVERRIDE} is {sticks}: in Offboard the pilot takes over by the mode switch "
-            f"only. Set it to {sticks | _STICKS_IN_OFFBOARD} for the sticks too"
-        )
+    yield from parameters.cautions(mission.settings, telemetry.parameters)
     if telemetry.home_m is not None:
         sites_m = np.vstack((mission.landing_site_m, mission.abort_sites_m))
         if lengths(sites_m - telemetry.home_m).min() > _HOME_NEARBY_M:
             yield "PX4's Return goes to home, which is not one of the mission's sites"
+
+
+def wrong_clock(mission: Mission, telemetry: Telemetry) -> str:
+    """The age of the car's fixes is reckoned by this computer's clock."""
+    lead_s = telemetry.clock_lead_s
+    if lead_s is None or abs(lead_s) <= mission.settings.autopilot.clock_tolerance_s:
+        return ""
+    return (
+        f"this computer's clock is {'ahead of' if lead_s > 0 else 'behind'} the autopilot's "
+        "satellite time by more than autopilot.clock_tolerance_s: set the clock"
+    )
 
 
 def _wrong_place(mission: Mission, position_m: Array, home_m: Array) -> str:
@@ -75,25 +75,15 @@ def _wrong_place(mission: Mission, position_m: Array, home_m: Array) -> str:
     return ""
 
 
-def _wrong_parameter(mission: Mission, parameters: dict[str, float]) -> str:
-    if missing := [name for name in _REQUIRED if name not in parameters]:
-        return f"the autopilot has not yet reported {', '.join(missing)}"
-    wanted_mps = mission.settings.uas.max_speed_mps
-    if parameters[SPEED_LIMIT] < wanted_mps - 1e-3:  # it comes in single precision
-        return (
-            f"{SPEED_LIMIT} is {parameters[SPEED_LIMIT]:g} m/s, "
-            f"below uas.max_speed_mps ({wanted_mps:g})"
-        )
-    if action := _FALLING_ACTIONS.get(int(parameters[LOSS_ACTION])):
-        return f"{LOSS_ACTION} is {action}: the aircraft would fall if the setpoints stopped"
-    return ""
-
-
-def _wrong_state(telemetry: Telemetry, heartbeat: Heartbeat) -> str:
+def _wrong_state(telemetry: Telemetry, heartbeat: Heartbeat, now_s: float) -> str:
     if heartbeat.armed:
         return "the aircraft is already armed"
     # PX4 checks for the mode that it is in. After a flight that is Offboard again, which cannot
     # pass until the setpoints flow; the checks are then awaited just before arming.
-    if not telemetry.passes_checks and heartbeat.mode is not Mode.OFFBOARD:
-        return "PX4's pre-arm checks have not passed (they never do in Return or Land: select Hold)"
-    return ""
+    if telemetry.health.passes_checks or heartbeat.mode is Mode.OFFBOARD:
+        return ""
+    if reasons := telemetry.health.reasons(now_s):
+        return explained("PX4's pre-arm checks fail", reasons)
+    # Return and Land never pass, nor do the manual modes without a radio.
+    hint = "" if heartbeat.mode is Mode.HOLD else f" in {heartbeat.mode.label}: select Hold"
+    return f"PX4's pre-arm checks fail{hint}"

@@ -55,8 +55,8 @@ class Pipe:
 class Worker:
     """The node's side.
 
-    It takes "status", "command" and "accel", each with the arguments of its method in `Orders`,
-    and with `follows_clock` ("clock", time_s). It gives ("report", Report) and
+    It takes "status", "command", "accel" and "gripper", each with the arguments of its method in
+    `Orders`, and with `follows_clock` ("clock", time_s). It gives ("report", Report) and
     ("log", level, text).
     """
 
@@ -99,11 +99,11 @@ def _serve(bridge: Bridge, channel: Pipe, *, use_clock: bool, follows_clock: boo
     while channel.is_open or (bridge.control.in_control and time.monotonic() < deadline_s):
         if not channel.is_open:
             time.sleep(_POLL_S)
-        for kind, time_s, *content in channel.receive(_POLL_S):  # an order ends the wait
+        for kind, *content in channel.receive(_POLL_S):  # an order ends the wait
             if kind == "clock":
-                clock_s = time_s
+                (clock_s,) = content
             else:
-                getattr(bridge.orders, f"take_{kind}")(time_s, *content)
+                getattr(bridge.orders, f"take_{kind}")(*content)
         if not channel.is_open and deadline_s == math.inf:
             deadline_s = time.monotonic() + _HAND_BACK_S
             bridge.control.give_up("the bridge is shutting down")

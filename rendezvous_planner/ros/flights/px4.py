@@ -18,6 +18,7 @@ from rendezvous_planner.formats.messages import topics
 from rendezvous_planner.ros.flights.logbook import Logbook
 from rendezvous_planner.ros.flights.simulated import Listener
 from rendezvous_planner.ros.startup.domain import private_domain
+from rendezvous_planner.ros.startup.outside import Outside
 from rendezvous_planner.ros.startup.processes import NodeFailedError, NodeProcesses
 from rendezvous_planner.ros.startup.table import flight_executables
 from rendezvous_planner.world.mission import Mission
@@ -47,7 +48,9 @@ class Px4Flight:
 
     @property
     def has_simulated_car(self) -> bool:
-        return self.drive is not None or self.mission.settings.autopilot.simulated_car
+        settings = self.mission.settings
+        has_real_car = settings.vehicle.source != "topic"
+        return self.drive is not None or (settings.autopilot.simulated_car and not has_real_car)
 
     @property
     def drive_name(self) -> str:
@@ -55,8 +58,11 @@ class Px4Flight:
         return self.drive.stem if self.drive else car
 
     def parameters(self) -> dict[str, Any]:
+        # A drive stands in for the car, whatever the mission says of it.
+        played = {"autopilot.simulated_car": True, "vehicle.source": "topic"} if self.drive else {}
         return {
             **self.overrides,
+            **played,
             "mission": self.source,
             "autopilot.address": self.address,
             "use_sim_time": self.mission.settings.autopilot.use_clock,
@@ -67,6 +73,7 @@ class Px4Flight:
 
 def fly_on_px4(
     flight: Px4Flight,
+    outside: Outside,
     say: Callable[[str], None],
     on_progress: Callable[[MissionStatus], None] | None = None,
     listener: Listener | None = None,
@@ -92,6 +99,7 @@ def fly_on_px4(
             NodeProcesses(flight.parameters(), environment, flight.log_folder)
         )
         nodes.start(_BRIDGE, *flight_executables(), *["simulator"] * flight.has_simulated_car)
+        outside.start(nodes)
         operator = _Operator(flight, client, nodes, logbook, signals, say)
         operator.start()
         operator.follow()

@@ -15,9 +15,13 @@ from rendezvous_planner.errors import InputError
 from rendezvous_planner.formats.messages import standard, topics
 from rendezvous_planner.formats.messages.factory import Message, seconds, stamp
 from rendezvous_planner.formats.messages.own import to_message
+from rendezvous_planner.links.car.reception import Reception
+from rendezvous_planner.links.car.report import Report as CarReport
+from rendezvous_planner.links.car.report import UnusableError
 from rendezvous_planner.links.px4.bridge import Report
 from rendezvous_planner.links.px4.worker import Worker
 from rendezvous_planner.ros.shared.factory import make
+from rendezvous_planner.ros.shared.gripper_topics import gripper_obstacle
 from rendezvous_planner.ros.shared.inputs import Diagnosis
 from rendezvous_planner.ros.shared.mission_node import MissionNode
 
@@ -38,6 +42,7 @@ class Px4BridgeNode(MissionNode):
         self._channel = self._worker.channel
         self._origin_m = standard.odometry_origin_m(self.mission)
         self._state: AutopilotState | None = None
+        self._report: Report | None = None
         self._heard_s, self._has_flown = math.nan, False
         self._clocks = self.publisher(topics.CLOCK) if self._settings.use_clock else None
         self._states = self.publisher(topics.AUTOPILOT)
@@ -45,6 +50,14 @@ class Px4BridgeNode(MissionNode):
         self._batteries = self.publisher(topics.BATTERY)
         self._winds = self.publisher(topics.WIND)
         self._releases = self.publisher(topics.RELEASE)
+        has_no_sensor = (settings.gripper.via, settings.gripper.proof) == ("autopilot", "none")
+        self._confirmations = self.publisher(topics.CONFIRMED) if has_no_sensor else None
+        self._reception: Reception | None = None
+        if settings.vehicle.source == "follow_target":
+            self._fixes = self.publisher(topics.FIX)
+            self._velocities = self.publisher(topics.VELOCITY)
+            self._reception = Reception(settings.vehicle, self._publish_car, self.mission.frame)
+        self._look_for_gripper()
         self.subscribe(topics.ACCEL, self._on_accel)
         self.subscribe(topics.COMMAND, self._on_command, self._settings.command_timeout_s)
         self.subscribe(topics.STATUS, self._on_status, settings.supervisor.input_timeout_s)
@@ -52,6 +65,7 @@ class Px4BridgeNode(MissionNode):
         self._thread = threading.Thread(target=self._relay, daemon=True)
         self._thread.start()
         self.every_real(0.5, self._check_worker)
+        self.every_real(0.5, self._look_for_gripper)
 
     def stop(self) -> None:
         self._worker.stop()
@@ -63,9 +77,20 @@ class Px4BridgeNode(MissionNode):
         if state := self._state:
             diagnosis.values["stage"] = state.stage.name.lower()
             if state.overridden:
-                diagnosis.problems.append("the pilot or a failsafe has the aircraft")
+                cause = state.not_ready
+                diagnosis.problems.append(f"the pilot or a failsafe has the aircraft: {cause}")
             elif state.not_ready and not self._has_flown:
                 diagnosis.problems.append(f"not ready: {state.not_ready}")
+        if report := self._report:
+            diagnosis.problems += report.troubles
+            diagnosis.values.update({name: f"{each:.2f}" for name, each in report.figures.items()})
+        if self._reception:
+            health = self._reception.health(time.time())
+            diagnosis.problems += [f"FOLLOW_TARGET: {each}" for each in health.problems]
+            diagnosis.values["fixes"] = str(health.live)
+            diagnosis.values.update(
+                {f"not flown: {k}": str(n) for k, n in health.not_flown.items()}
+            )
 
     def _on_command(self, message: Message) -> None:
         velocity_mps = standard.velocity_from_message(message)
@@ -79,6 +104,10 @@ class Px4BridgeNode(MissionNode):
     def _on_status(self, message: Message) -> None:
         phase, release = Phase(message.phase), bool(message.release)
         self._channel.send("status", seconds(message.header.stamp), phase, release)
+
+    def _look_for_gripper(self) -> None:
+        if not self._has_flown:
+            self._channel.send("gripper", gripper_obstacle(self))
 
     def _check_worker(self) -> None:
         if not self._thread.is_alive():
@@ -101,7 +130,7 @@ class Px4BridgeNode(MissionNode):
             self.get_logger().info(text)
 
     def _publish(self, report: Report) -> None:
-        time_s, last = report.state.time_s, self._state
+        time_s, last, self._report = report.state.time_s, self._state, report
         self._has_flown |= report.state.stage is not Stage.ON_GROUND
         if self._clocks:
             self._clocks.publish(make(topics.CLOCK.type_name, clock=stamp(make, time_s)))
@@ -125,3 +154,20 @@ class Px4BridgeNode(MissionNode):
             self._winds.publish(standard.wind_to_message(make, report.wind))
         if report.release_has_expired:  # or a gripper on the topics would stay told to open
             self._releases.publish(make(topics.RELEASE.type_name, data=False))
+        if report.release_is_accepted and self._confirmations:
+            self._confirmations.publish(make(topics.CONFIRMED.type_name, data=True))
+        if self._reception:
+            for each in report.car:
+                self._reception.take(each)
+
+    def _publish_car(self, car: CarReport, is_live: bool) -> None:
+        """In ROS time, with the age that it has in UTC."""
+        if not (is_live and self._report):
+            return
+        fix = car.as_fix(self._report.state.time_s - time.time() if self.uses_sim_time else 0.0)
+        if fix.time_s <= 0:  # the nodes would take the stamp 0 for the present
+            raise UnusableError("before ROS time began")
+        if fix.velocity_mps is not None:  # first, so that the fix need not wait for it
+            velocity = standard.velocity_to_message(make, fix.time_s, fix.velocity_mps)
+            self._velocities.publish(velocity)
+        self._fixes.publish(standard.fix_to_message(make, fix))

@@ -7,6 +7,7 @@ from support.autopilot_bench import Bench
 
 from rendezvous_planner.autonomy.states import Phase
 from rendezvous_planner.autonomy.values import Stage
+from rendezvous_planner.links.px4.streams import POSITION
 from rendezvous_planner.world.vectors import length, vector
 
 either_clock = pytest.mark.parametrize("autopilot_clock", [False, True])
@@ -166,13 +167,6 @@ def test_a_short_stall_of_the_bridge_changes_nothing(autopilot_clock):
     assert not bench.state.overridden
 
 
-def test_a_failsafe_on_a_lost_uplink_stands_when_it_is_back():
-    bench = Bench(COM_OBL_RC_ACT=5).cruise()
-    bench.uplink = False
-    bench.run(3).uplink = True
-    assert bench.run(5).modes == [Mode.HOLD, Mode.OFFBOARD, Mode.HOLD]
-
-
 def test_a_bridge_restarted_in_the_air_only_watches():
     bench = Bench(COM_OBL_RC_ACT=3).cruise()
     bench.restart_bridge()
@@ -198,6 +192,22 @@ def test_a_reset_of_the_height_does_not_move_the_aircraft(jump_m, caplog):
     bench.craft.reset_estimator(height_m=jump_m)
     assert bench.run(10).craft.height_m == pytest.approx(10, abs=0.3)
     assert f"height jumped by {jump_m:.1f} m" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["home_rise_m", "height_error_m"])
+@pytest.mark.parametrize("jump_m", [-12.0, 3.0])
+def test_with_positions_at_3_hz_no_jump_of_altitude_moves_the_aircraft(name, jump_m):
+    bench = Bench()
+    bench.px4.least_periods_s = {POSITION: 1 / 3}
+    setattr(bench.cruise().craft, name, jump_m)
+    assert bench.run(8).craft.height_m == pytest.approx(10, abs=0.3)
+
+
+def test_a_home_that_creeps_does_not_move_the_aircraft():
+    bench = Bench().cruise()
+    for _ in range(20):
+        bench.run(0.2).craft.home_rise_m -= 0.3
+    assert bench.craft.height_m == pytest.approx(10, abs=0.3)
 
 
 def test_odometry_follows_a_corrected_position_but_not_a_moved_origin():

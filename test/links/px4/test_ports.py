@@ -32,7 +32,7 @@ def first_second(px4):
 
 def await_heartbeat(link):
     for _ in range(3000):
-        if any(packet.get_type() == "HEARTBEAT" for packet in link.receive()):
+        if any(packet.get_type() == "HEARTBEAT" for packet in link.receive(0.0)):
             return
         select.select([], [], [], 0.01)
     pytest.fail("no heartbeat came through")
@@ -62,7 +62,7 @@ def test_it_finds_messages_amid_noise_on_a_serial_line(px4):
             link.send_setpoint(Setpoint(1, 2, 3))
         os.close(far_end)  # unplugged
         os.close(near_end)
-        assert link.receive() == link.receive() == []
+        assert link.receive(0.0) == link.receive(0.0) == []
         link.send_heartbeat()
 
 

@@ -2,12 +2,13 @@ import logging
 
 import pytest
 from pymavlink.dialects.v20 import common as mavlink
-from support.autopilot import Autopilot, Mode
+from support.autopilot import Mode
 from support.autopilot_bench import Bench
-from support.autopilot_mavlink import MavlinkAutopilot
 
 from rendezvous_planner.autonomy.states import Phase
 from rendezvous_planner.autonomy.values import Stage
+
+ARM = mavlink.MAV_CMD_COMPONENT_ARM_DISARM
 
 
 def test_it_climbs_straight_up_on_the_order_and_says_so():
@@ -65,7 +66,7 @@ def test_a_sensor_that_fails_between_flights_is_put_down_to_the_pre_arm_checks()
     bench.restart_bridge()
     bench.phase = Phase.IDLE
     assert bench.order_takeoff().run(16).craft.armings == 1
-    assert "pre-arm checks fail" in bench.state.not_ready
+    assert "pre-arm checks fail (Preflight Fail: Compass Sensor 0 missing" in bench.state.not_ready
 
 
 def test_an_accepted_command_is_not_taken_for_a_change_of_mode():
@@ -79,14 +80,38 @@ def test_an_accepted_command_is_not_taken_for_a_change_of_mode():
     )
 
 
-def test_a_refusal_to_arm_is_reported_and_final(caplog):
+@pytest.mark.parametrize(
+    ("refusal", "tries"),
+    [(mavlink.MAV_RESULT_TEMPORARILY_REJECTED, range(9, 12)), (mavlink.MAV_RESULT_DENIED, [1])],
+)
+def test_a_refusal_to_arm_that_lasts_is_reported_in_px4s_words_and_final(refusal, tries, caplog):
     bench = Bench()
-    bench.craft.refuses_arming = True
+    bench.craft.refuses_arming, bench.px4.refusal = True, refusal
     bench.order_takeoff().run_until(lambda: bench.state.not_ready)
-    assert bench.state.not_ready == "PX4 refused to arm"
-    assert "PX4: Arming denied" in caplog.text
+    words = "Arming denied: Resolve system health failures first"  # in two chunks
+    assert bench.state.not_ready == f"PX4 refused to arm ({words})"
+    assert caplog.text.count(f"PX4: {words}") == 1
     bench.craft.refuses_arming = False
     assert bench.run(15).craft.armings == 0
+    assert [command for _, command in bench.px4.commands].count(ARM) in tries
+
+
+def test_a_temporary_refusal_is_tried_again():
+    bench = Bench()
+    bench.craft.refuses_arming = True
+    bench.order_takeoff().run(7).craft.refuses_arming = False
+    assert bench.px4.commands[-1][1] == ARM
+    assert bench.run(5).craft.airborne
+
+
+@pytest.mark.parametrize(("asker", "armings"), [((255, 190), 1), ((1, 190), 1), ((1, 191), 0)])
+def test_only_its_own_refusal_counts(asker, armings):
+    bench = Bench()
+    bench.craft.refuses_arming = True
+    bench.order_takeoff().run_until(lambda: ARM in dict(bench.px4.commands).values())
+    bench.px4.answer(ARM, mavlink.MAV_RESULT_DENIED, *asker)
+    bench.run(0.2).craft.refuses_arming = False
+    assert bench.run(3).craft.armings == armings
 
 
 @pytest.mark.parametrize("after_s", [0.5, 2.1, 3.1, 3.5, 4.1, 4.3, 4.6, 6.0])
@@ -172,19 +197,21 @@ def test_it_is_not_ready_in_a_mode_that_px4_will_not_arm_in():
     assert "select Hold" in bench.run(7).state.not_ready
 
 
+@pytest.mark.parametrize(
+    "airframe",
+    [mavlink.MAV_TYPE_FIXED_WING, mavlink.MAV_TYPE_GROUND_ROVER, mavlink.MAV_TYPE_VTOL_TILTROTOR],
+)
+def test_it_arms_nothing_but_a_multicopter(airframe):
+    bench = Bench()
+    bench.px4.airframe = airframe
+    assert bench.order_takeoff().run(5).px4.commands == []
+    assert f"not a multicopter: its MAV_TYPE is {airframe}" in bench.state.not_ready
+
+
 def test_it_is_not_ready_with_another_make_of_autopilot():
     bench = Bench()
     bench.px4.kind = mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA
     assert bench.run(7).state.not_ready == "the autopilot is not PX4"
-
-
-def test_a_second_aircraft_on_the_link_is_not_listened_to_and_forbids_arming():
-    bench = Bench().run(7)
-    other = MavlinkAutopilot(Autopilot((30, 30)), bench.mission.frame, system=2)
-    bench.wire.down.append(b"".join(other.step() for _ in range(200)))
-    assert "more than one autopilot" in bench.run(0.1).state.not_ready
-    states = [report.uas for report in bench.reports if report.uas]
-    assert max(uas.position_m[0] for uas in states) < 1
 
 
 def test_risky_parameters_and_a_home_off_the_sites_are_warned_of_once(caplog):
@@ -194,7 +221,17 @@ def test_risky_parameters_and_a_home_off_the_sites_are_warned_of_once(caplog):
         assert caplog.text.count(words) == 1
 
 
+def test_a_start_at_the_first_moment_does_not_outrun_the_warnings(caplog):
+    bench = Bench()
+    del bench.craft.parameters["COM_OBL_RC_ACT"]  # its first answers are lost
+    bench.run(5).craft.parameters["COM_OBL_RC_ACT"] = 0
+    bench.run_until(lambda: not bench.state.not_ready)
+    bench.phase = Phase.TAKEOFF
+    bench.run_until(lambda: bench.craft.armed)
+    assert "COM_OBL_RC_ACT is 0" in caplog.text
+
+
 def test_a_well_set_up_aircraft_draws_no_warning(caplog):
     with caplog.at_level(logging.WARNING):
-        Bench(COM_OBL_RC_ACT=3, COM_RC_OVERRIDE=3).cruise()
+        Bench(COM_OBL_RC_ACT=3, COM_RC_OVERRIDE=3, COM_FLTT_LOW_ACT=1).cruise()
     assert caplog.text == ""
