@@ -9,7 +9,16 @@ from functools import cached_property
 import numpy as np
 
 from rendezvous_planner.world.settings.mission import MissionSettings
-from rendezvous_planner.world.vectors import Array, dots, length, lengths, limited
+from rendezvous_planner.world.vectors import (
+    Array,
+    OneOrMany,
+    dots,
+    larger,
+    length,
+    lengths,
+    limited,
+    smaller,
+)
 from rendezvous_planner.world.wind import Wind
 
 CLIMB_SHARE_PER_MPS = 0.1  # of the hover's power: the weight lifted, by rotors of usual efficiency
@@ -37,6 +46,10 @@ class PowerModel:
         return cls(curve.hover_w, curve.drag, wind.velocity_mps, uas.max_speed_mps)
 
     @cached_property
+    def _wind_speed_mps(self) -> float:
+        return length(self.wind_mps)
+
+    @cached_property
     def _is_calm(self) -> bool:
         return not self.wind_mps.any()
 
@@ -44,8 +57,8 @@ class PowerModel:
         air_mps = velocity_mps if self._is_calm else velocity_mps - self.wind_mps
         return self.hover_w + self.drag * dots(air_mps, air_mps)
 
-    def power_at_airspeed_w(self, airspeed_mps: Array | float) -> Array:
-        return self.hover_w + self.drag * np.square(airspeed_mps)
+    def power_at_airspeed_w(self, airspeed_mps: OneOrMany) -> OneOrMany:
+        return self.hover_w + self.drag * airspeed_mps * airspeed_mps
 
     def leg_j(self, displacement_m: Array, duration_s: float) -> float:
         air_m = length(displacement_m - self.wind_mps * duration_s)
@@ -68,13 +81,14 @@ class PowerModel:
 
     def top_speed_mps(self, direction: Array, wind_error_mps: float = 0.0) -> Array:
         """The ground speed along unit vectors that can be kept in any wind within the error."""
-        airspeed_mps = self.max_speed_mps - wind_error_mps
-        if self._is_calm:
-            return np.full(direction.shape[:-1], max(airspeed_mps, _CRAWL_MPS))
-        tailwind_mps = dots(direction, self.wind_mps)
-        spare = max(airspeed_mps**2 - length(self.wind_mps) ** 2, 0.0)
-        speed_mps = np.maximum(tailwind_mps + np.sqrt(spare + tailwind_mps**2), _CRAWL_MPS)
-        return np.minimum(speed_mps, self.max_speed_mps)
+        return self.top_speed_with_mps(dots(direction, self.wind_mps), wind_error_mps)
+
+    def top_speed_with_mps(self, tailwind_mps: OneOrMany, wind_error_mps: float = 0.0) -> OneOrMany:
+        """The same, from the part of the wind that is along the way."""
+        airspeed_mps = max(self.max_speed_mps - wind_error_mps, 0.0)
+        spare = max(airspeed_mps**2 - self._wind_speed_mps**2, 0.0)
+        speed_mps = tailwind_mps + (spare + tailwind_mps * tailwind_mps) ** 0.5
+        return smaller(larger(speed_mps, _CRAWL_MPS), self.max_speed_mps)
 
     def cheapest_speed_mps(self, direction: Array) -> Array:
         return np.minimum(self.top_speed_mps(direction), self.thrifty_speed_mps)

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+# A plain number or an array, real or complex. One formula then serves for one case or thousands.
+OneOrMany = Any
 
 
 def vector(east: float = 0.0, north: float = 0.0) -> Array:
@@ -54,3 +57,20 @@ def as_complex(single: Array) -> complex:
 
 def from_complex(east_north: complex) -> Array:
     return np.array((east_north.real, east_north.imag))
+
+
+def as_complexes(many: Array) -> OneOrMany:
+    return many[..., 0] + 1j * many[..., 1]
+
+
+def larger(first: OneOrMany, second: OneOrMany) -> OneOrMany:
+    """On plain numbers, ten times quicker than `np.maximum`."""
+    if isinstance(first, float) and isinstance(second, float):
+        return first if first > second else second
+    return np.maximum(first, second)
+
+
+def smaller(first: OneOrMany, second: OneOrMany) -> OneOrMany:
+    if isinstance(first, float) and isinstance(second, float):
+        return first if first < second else second
+    return np.minimum(first, second)

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from rendezvous_planner.world.power import PowerModel
 from rendezvous_planner.world.settings.mission import MissionSettings
-from rendezvous_planner.world.vectors import Array
+from rendezvous_planner.world.vectors import OneOrMany, larger
 
 _GAUGE_STEP = 0.01  # autopilots report the battery in steps of one percent
 _REACTION_S = 0.5  # from the last check that passed to the first setpoint for home
@@ -41,11 +39,12 @@ class Floor:
     def energy_j(self) -> float:
         return max(self.stated_j, self.gauge_j + self.delay_j)
 
-    def needed_j(self, expected_j: Array, worst_j: Array) -> Array:
+    def needed_j(self, expected_j: OneOrMany, worst_j: OneOrMany) -> OneOrMany:
         """For a way home, from its expected cost and its cost in the worst wind and power.
 
         Margins are not stacked. A gauge that is off is off all the way, but a lost input and the
         worst weather are independent, and a higher stated floor pays for both.
         """
-        unknown_j = self.gauge_j + np.hypot(self.delay_j, np.maximum(worst_j - expected_j, 0.0))
-        return expected_j + np.maximum(unknown_j, self.stated_j)
+        weather_j = larger(worst_j - expected_j, 0.0)
+        unknown_j = self.gauge_j + (self.delay_j**2 + weather_j * weather_j) ** 0.5
+        return expected_j + larger(unknown_j, self.stated_j)

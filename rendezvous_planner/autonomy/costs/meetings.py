@@ -13,7 +13,17 @@ from rendezvous_planner.autonomy.driver.values import LEVELS, Forecast, RouteFor
 from rendezvous_planner.autonomy.values import EnergyState, UasState
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.settings.mission import MissionSettings
-from rendezvous_planner.world.vectors import Array, dots, lengths, paired, split, vector
+from rendezvous_planner.world.vectors import (
+    Array,
+    OneOrMany,
+    as_complex,
+    as_complexes,
+    dots,
+    lengths,
+    paired,
+    split,
+    vector,
+)
 from rendezvous_planner.world.wind import Wind
 
 _SETTLING_S = 1.0  # from reaching the car to being steady inside the handover's limits
@@ -29,8 +39,8 @@ class Meetings:
     position_m: Array
     velocity_mps: Array
     band_m: Array  # other positions that the car may have then, on the second axis
-    end_m: Array  # where the aircraft leaves the car
-    end_velocity_mps: Array
+    end_m: OneOrMany  # where the aircraft leaves the car, as `east + north·j`, like the next
+    end_velocity_mps: OneOrMany
     hold_j: Array  # modelled, like every energy here
     home_j: Array  # empty, to the landing site
     obstacle_s: Array  # zero if the handover can be flown; otherwise, roughly how far off it is
@@ -52,7 +62,7 @@ class Pricing:
         self._uas = mission.settings.uas
         self._loaded = Homing(mission, wind, loaded=True)
         self._empty = Homing(mission, wind, loaded=mission.settings.gripper.proof == "none")
-        self._sites_m = all_sites_m(mission)
+        self._sites_m = as_complexes(all_sites_m(mission)).tolist()
         handover = mission.settings.handover
         self._hold_s = stay_s(mission.settings)
         self._climb_s = climb_s(mission.settings, handover.height_m)
@@ -71,11 +81,14 @@ class Pricing:
         places_m, directions = self._on_routes(forecast, stretch_m)
         ends_m = places_m[:, :2]
         velocity_mps, end_mps = (directions[:, end] * speed_mps[..., None] for end in (0, 1))
-        hold_j, leaves_m = power.power_w(velocity_mps) * self._hold_s, ends_m[:, 1]
+        hold_j, leaves_m = power.power_w(velocity_mps) * self._hold_s, as_complexes(ends_m[:, 1])
+        leaves_mps = as_complexes(end_mps)
         if self._climb_s:
-            hold_j += self._loaded.climb_j(end_mps, self._climb_s)
-            leaves_m = leaves_m + end_mps * self._climb_s
-        home_j = empty.expected_j(empty.trip(leaves_m, end_mps, self._mission.landing_site_m))
+            hold_j += self._loaded.climb_j(leaves_mps, self._climb_s)
+            leaves_m = leaves_m + leaves_mps * self._climb_s
+        home_j = empty.expected_j(
+            empty.trip(leaves_m, leaves_mps, as_complex(self._mission.landing_site_m))
+        )
 
         last_m = [self._mission.route(each.route).length_m - 1.0 for each in forecast.routes]
         too_fast_mps = np.maximum(power.excess_speed_mps(velocity_mps) - self._slip_mps, 0.0)
@@ -90,7 +103,7 @@ class Pricing:
             velocity_mps=velocity_mps,
             band_m=places_m[:, 2:],
             end_m=leaves_m,
-            end_velocity_mps=end_mps,
+            end_velocity_mps=leaves_mps,
             hold_j=hold_j,
             home_j=home_j,
             obstacle_s=obstacle_s,
@@ -99,13 +112,10 @@ class Pricing:
     def retreat_j(self, meetings: Meetings, energy: EnergyState) -> Array:
         """What the safety rule sets aside, in true joules, for a handover that fails at its end."""
         loaded = self._loaded
-        each_site_j = [
-            loaded.price_j(loaded.trip(meetings.end_m, meetings.end_velocity_mps, site_m), energy)[
-                1
-            ]
-            for site_m in self._sites_m
-        ]
-        return np.min(each_site_j, axis=0)
+        trips = (
+            loaded.trip(meetings.end_m, meetings.end_velocity_mps, each) for each in self._sites_m
+        )
+        return np.min([loaded.price_j(trip, energy)[1] for trip in trips], axis=0)
 
     def outbound(self, uas: UasState, meetings: Meetings, flight_s: Array) -> tuple[Array, Array]:
         """The modelled energy of flying to each meeting in this time, and how late it would be."""

@@ -6,11 +6,12 @@ import cmath
 import math
 from collections import Counter, deque
 from dataclasses import replace
+from functools import lru_cache
 from statistics import median
 
 import numpy as np
 
-from rendezvous_planner.autonomy.driver.car_filter import CarFilter
+from rendezvous_planner.autonomy.driver.car_filter import CarFilter, unit_beyond
 from rendezvous_planner.autonomy.driver.clock import CarClock
 from rendezvous_planner.autonomy.driver.marker import MarkerTracker
 from rendezvous_planner.autonomy.driver.values import ROAD_STEP_M, CarEstimate, Sighting
@@ -18,10 +19,9 @@ from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.route import Route
 from rendezvous_planner.world.vectors import Array, from_complex
 
-_ROAD_M = np.arange(-1, 32) * ROAD_STEP_M  # two points further apart round off the map's corners
-_JOINS_ROAD = np.exp(-_ROAD_M[1:-1] / 15.0)  # how much of its own heading the car keeps
-_STRAIGHT_ON = np.ones(len(_JOINS_ROAD), dtype=complex)
-_ROLLING_MPS = 1.0  # slower, a velocity's direction is mostly noise
+_JOINS_ROAD = np.exp(-np.arange(30) * ROAD_STEP_M / 15.0)  # how much of its own heading it keeps
+_BEARING_STEP_M = 1.0
+_ROLLING_MPS = 0.7
 _REMEMBERED_ACCURACIES = 9
 
 
@@ -44,8 +44,8 @@ class Locator:
         self.clock.hear(car.time_s, received_s)
         self._car, self._place, self._by_fixes = car, place, None
         self._variances_m2.append(car.stated_variance_m2)
-        if abs(car.velocity_mps) > _ROLLING_MPS + 2 * car.speed_std_mps:
-            self._heading = car.velocity_mps / abs(car.velocity_mps)
+        if heading := _heading(car):
+            self._heading = heading
         elif place:
             self._heading = complex(*place[0].direction_at(place[1]))
         by_marker = self.marker.followed(car.time_s + self.clock.shift_s)
@@ -71,9 +71,7 @@ class Locator:
         marker, by_fixes = self.marker, self._estimate_by_fixes(self._car)
         is_refused = time_s - marker.refused_s <= self._settings.handover.marker_timeout_s
         if car := marker.followed(time_s):
-            rolls = abs(car.velocity_mps) > _ROLLING_MPS
-            heading = car.velocity_mps / abs(car.velocity_mps) if rolls else self._heading
-            estimate = self._estimate(car, heading, marker_height_m=marker.height_m)
+            estimate = self._estimate_by_marker(car, by_fixes)
         elif marker.offset_m.any():
             estimate = replace(by_fixes, road_m=by_fixes.road_m + marker.offset_m)
         else:
@@ -82,49 +80,66 @@ class Locator:
 
     def _estimate_by_fixes(self, car: CarFilter) -> CarEstimate:
         if self._by_fixes is None:
-            clock = self.clock
-            # A stated error is mostly a bias, which no averaging removes.
-            variance_m2 = max(car.stated_variance_m2, median(self._variances_m2)) + car.misfit_m2
-            self._by_fixes = replace(
-                self._estimate(car, self._heading),
+            clock, usual_m2 = self.clock, median(self._variances_m2)
+            self._by_fixes = CarEstimate(
+                time_s=car.time_s,
+                driver_id=self._settings.driver.id,
                 seen_s=car.time_s + clock.shift_s,
+                road_m=self._road_m(car, 0.0),
+                velocity_mps=from_complex(car.velocity_mps),
+                accel_mps2=from_complex(car.accel_mps2),
+                # A stated error is mostly a bias, which no averaging removes.
+                position_std_m=math.sqrt(max(car.stated_variance_m2, usual_m2) + car.misfit_m2),
+                velocity_std_mps=car.speed_std_mps,
+                receiver_std_m=math.sqrt(usual_m2),
                 earlier_s=clock.shift_s - clock.least_shift_s,
                 later_s=clock.most_shift_s - clock.shift_s,
-                position_std_m=math.sqrt(variance_m2),
             )
         return self._by_fixes
 
-    def _estimate(
-        self, car: CarFilter, heading: complex, marker_height_m: float = math.nan
-    ) -> CarEstimate:
+    def _estimate_by_marker(self, car: CarFilter, by_fixes: CarEstimate) -> CarEstimate:
         return CarEstimate(
             time_s=car.time_s,
-            driver_id=self._settings.driver.id,
+            driver_id=by_fixes.driver_id,
             seen_s=car.time_s,
-            road_m=self._road_m(car, heading),
+            road_m=self._road_m(car, abs(car.velocity_mps) * (car.time_s - by_fixes.seen_s)),
             velocity_mps=from_complex(car.velocity_mps),
             accel_mps2=from_complex(car.accel_mps2),
             position_std_m=car.position_std_m,
             velocity_std_mps=car.speed_std_mps,
-            receiver_std_m=math.sqrt(median(self._variances_m2)),
-            marker_height_m=marker_height_m,
+            receiver_std_m=by_fixes.receiver_std_m,
+            marker_height_m=self.marker.height_m,
         )
 
-    def _road_m(self, car: CarFilter, heading: complex) -> Array:
+    def _road_m(self, car: CarFilter, since_fix_m: float) -> Array:
         """From the car, along its own heading at first, and then turning as the road does."""
-        directions = heading * _STRAIGHT_ON
-        if self._place and self._car:
+        heading, road_m = (
+            _heading(car) or self._heading,
+            np.empty(len(_JOINS_ROAD) + 1, dtype=complex),
+        )
+        road_m[0], road_m[1:] = car.position_m, ROAD_STEP_M * heading
+        if self._place:
             route, progress_m = self._place
-            progress_m += abs(car.velocity_mps) * (
-                car.time_s - self._car.time_s - self._shift_s(car)
-            )
-            points_m = route.point_at(progress_m + _ROAD_M).view(complex)[:, 0]
-            chords_m = points_m[2:] - points_m[:-2]
-            if np.abs(chords_m).min() > 0:  # else the route ends here, and tells nothing
-                off_rad = cmath.phase(heading / chords_m[0])
-                directions = np.exp(1j * (np.angle(chords_m) + off_rad * _JOINS_ROAD))
-        road_m = car.position_m + ROAD_STEP_M * np.concatenate(([0], np.cumsum(directions)))
-        return road_m.view(float).reshape(-1, 2)
+            first = max(round((progress_m + since_fix_m) / _BEARING_STEP_M), 0)
+            stride = round(ROAD_STEP_M / _BEARING_STEP_M)
+            bearings_rad = _bearings_rad(route)[first::stride][: len(_JOINS_ROAD)]
+            if len(bearings_rad) == len(_JOINS_ROAD):
+                off_rad = cmath.phase(heading * cmath.exp(-1j * bearings_rad[0]))
+                road_m[1:] = ROAD_STEP_M * np.exp(1j * (bearings_rad + off_rad * _JOINS_ROAD))
+        return road_m.cumsum().view(float).reshape(-1, 2)
 
-    def _shift_s(self, car: CarFilter) -> float:
-        return 0.0 if car is self._car else self.clock.shift_s
+
+def _heading(car: CarFilter) -> complex:
+    """0 if it is so slow that the direction of its velocity is mostly noise."""
+    return unit_beyond(car.velocity_mps, _ROLLING_MPS + 2 * car.speed_std_mps)
+
+
+@lru_cache(maxsize=32)
+def _bearings_rad(route: Route) -> Array:
+    """At even steps, with the map's corners rounded off, and straight on past its end."""
+    along_m = np.arange(0.0, route.length_m + ROAD_STEP_M * len(_JOINS_ROAD), _BEARING_STEP_M)
+    along_m = np.minimum(along_m, route.length_m)
+    chords_m = route.point_at(along_m + 1.5 * ROAD_STEP_M) - route.point_at(
+        along_m - ROAD_STEP_M / 2
+    )
+    return np.arctan2(chords_m[:, 1], chords_m[:, 0])

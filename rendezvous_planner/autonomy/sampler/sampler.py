@@ -10,7 +10,7 @@ from rendezvous_planner.autonomy.cadence import Cadence
 from rendezvous_planner.autonomy.costs.meetings import Meetings, Pricing
 from rendezvous_planner.autonomy.driver.values import Forecast, RouteForecast
 from rendezvous_planner.autonomy.sampler.target import TargetChoice
-from rendezvous_planner.autonomy.states import SEEKING
+from rendezvous_planner.autonomy.states import SEEKING, Phase
 from rendezvous_planner.autonomy.values import Candidate, Candidates, EnergyState, Plan, UasState
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import PowerModel
@@ -60,7 +60,9 @@ class Sampler:
         """One round of the search when one is due; otherwise the last, with the car's new state."""
         # Simulated time can stand still between two forecasts, so the time alone tells too little.
         open_routes = [each.route for each in forecast.routes]
-        if not self._cadence.is_due(time_s, forecast.issued_s, open_routes) and self._last:
+        is_due = self._cadence.is_due(time_s, forecast.issued_s, open_routes)
+        is_met = plan is not None and plan.status.phase is Phase.HANDOVER
+        if self._last and (is_met or not is_due):
             return replace(self._last, time_s=time_s, car=forecast.car)
         settings = self._mission.settings
         energy = EnergyState(settings.uas.energy_j)

@@ -26,6 +26,7 @@ _MANOEUVRE_MPS2 = 0.9  # on each axis, as is the next
 _RESTLESS_MPS2 = 0.15
 _UNSURE_SHARE = 0.35  # of the change of velocity that is predicted
 _AIRCRAFT_MPS = 0.05
+_OWN_AGE_S = 0.5  # older odometry does not tell how the aircraft is moving
 _CENTRED_SHARE = 0.5
 
 # One fixed, even sample of all that is unknown, so that the same inputs give the same chance.
@@ -53,6 +54,8 @@ class ReleaseChance:
         slip_mps = complex(*(car_mps - uas.velocity_mps))
         if abs(gap_m) > limits.radius_m or abs(slip_mps) > limits.relative_speed_mps:
             return Prospect(0.0, False, Hindrance.CLOSING)
+        if time_s - uas.time_s > _OWN_AGE_S:
+            return Prospect(0.0, True, Hindrance.NOT_READY)
         late_s = (car.earlier_s + car.later_s) * _CLOCK_SHARE - car.later_s
         blind_s = np.maximum(leaves_s - car.seen_s + late_s, 0.0)
         unseen_m, unseen_mps = _unseen_motion(car, blind_s, length(car_mps - car.velocity_mps))

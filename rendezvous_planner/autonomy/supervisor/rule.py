@@ -21,7 +21,7 @@ class Rule(Protocol):
     """The references swap this, and nothing else of the supervisor."""
 
     def follow(self, seen: Observation) -> None:
-        """Called first in each step, for as long as a rendezvous is sought."""
+        """Called first in each step, until the aircraft is over the car."""
 
     def is_time_to_leave(self, seen: Observation) -> bool: ...
 

@@ -102,7 +102,8 @@ class Supervisor:
             self._resume(earlier, seen)
         self._reckoning.update(seen, self._phase, self._loaded)
         if self._phase in SEEKING:
-            self._rule.follow(seen)
+            if self._phase is not Phase.HANDOVER:  # over the car there is no meeting to weigh
+                self._rule.follow(seen)
             self._way = self._reckoning.way_back(self._committed)
             if self._phase not in COMMITTED:
                 self._handover.update(seen, committed=False)

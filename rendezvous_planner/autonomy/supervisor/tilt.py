@@ -17,7 +17,7 @@ from rendezvous_planner.world.vectors import as_complex
 
 # Each curve is drag = linear·airspeed + square·airspeed², per kilogram.
 _DRAG_AT_10_MPS2, _SQUARE_SHARE = (
-    each.ravel() for each in np.meshgrid(np.geomspace(0.6, 14.0, 60), (0.001, 0.2, 0.4, 0.6, 0.8))
+    each.ravel() for each in np.meshgrid(np.geomspace(0.6, 14.0, 100), np.linspace(0.001, 0.8, 8))
 )
 _LINEAR, _SQUARE = (
     _DRAG_AT_10_MPS2 * (1 - _SQUARE_SHARE) / 10,
@@ -27,29 +27,31 @@ _LOG_PRIOR = -0.5 * (np.log(_DRAG_AT_10_MPS2 / 2.8) / 0.6) ** 2
 
 _SAMPLE_S = 1.0
 _GAP_S = 0.6  # in the odometry, across which no tilt is summed
-_GUST_M2PS2 = 1.2**2
-_DRIFT_M2PS3 = 0.003  # of the wind itself
-_TELLING_MPS = 3.0  # a change of ground speed that gusts cannot mimic
-_GUSTS_LAST = 2.0  # samples, which so count as one
+_GUSTS_LAST = 4.0  # samples, which so count as one
+_REMEMBERED = 60  # samples, over which the wind itself may change
+_NOISE_MPS2 = 0.06  # in the drag: a trim that is off, and a curve that is none of these
+_TELLING_M2PS2 = 40.0  # of squared changes in ground speed
 _LEVEL = 1e-4  # no aircraft is this level in flight: its odometry carries no tilt
 
 
 class TiltWind:
-    def __init__(self, wind_mps: complex, std_mps: float) -> None:
-        self._winds_mps = np.full(len(_LINEAR), wind_mps)
-        self._variance_m2ps2 = std_mps**2  # of each, on each axis
-        self._log_weights = _LOG_PRIOR.copy()
-        self._usual_mps: complex | None = None  # the ground speed at which the winds were found
-        self._changed_m2ps2 = self._unexplained_m2ps2 = 0.0
+    """Vectors are `east + north·j`."""
+
+    def __init__(self) -> None:
+        self._winds_mps = np.zeros(len(_LINEAR), dtype=complex)
+        self._averaged = 0.0  # how many samples those winds are worth
+        self._usual_mps = 0j  # the ground speed at which they were found
         self._first: UasState | None = None
         self._last_s, self._last_mps2, self._pushed_mps = -math.inf, 0j, 0j
         self.estimate: tuple[complex, float] | None = None  # with its standard deviation
+        self.forget_drag()
 
     def forget_drag(self) -> None:
         """Without the parcel the same air slows the aircraft more."""
-        wind_mps, std_mps = self._mixture()
-        self._winds_mps[:], self._variance_m2ps2 = wind_mps, std_mps**2
-        self._log_weights, self._usual_mps = _LOG_PRIOR.copy(), complex(math.inf)
+        if self.estimate:
+            self._winds_mps[:] = self.estimate[0]
+        self._count, self._changed_m2ps2 = 0, 0.0
+        self._misfits_m2ps2, self._log_gains = np.zeros((2, len(_LINEAR)))
 
     def follow(self, uas: UasState) -> None:
         step_s = uas.time_s - self._last_s
@@ -71,34 +73,34 @@ class TiltWind:
         self._first, self._pushed_mps = uas, 0j
 
     def _use(self, ground_mps: complex, drag_mps2: complex) -> None:
-        air_mps = 2 * drag_mps2 / (_LINEAR + np.sqrt(_LINEAR**2 + 4 * _SQUARE * abs(drag_mps2)))
-        errors_mps = ground_mps - air_mps - self._winds_mps
-        squares = errors_mps.real**2 + errors_mps.imag**2
-        self._variance_m2ps2 += _DRIFT_M2PS3 * _SAMPLE_S
-        total = self._variance_m2ps2 + _GUST_M2PS2 * _GUSTS_LAST
-        gain = self._variance_m2ps2 / total
-        usual_mps = ground_mps if self._usual_mps is None else self._usual_mps
-        changed_m2ps2 = min(abs(ground_mps - usual_mps), 10 * _TELLING_MPS) ** 2
-        # At a steady speed every curve explains the tilt, and gusts would favour the steepest.
-        telling = 1.0 if self._usual_mps is None else min(changed_m2ps2 / _TELLING_MPS**2, 1.0)
-        self._log_weights -= telling * squares / (2 * total)
-        self._log_weights -= self._log_weights.max()
-        self._winds_mps += gain * errors_mps
-        self._variance_m2ps2 *= 1 - gain
-        self._usual_mps = usual_mps + gain * (ground_mps - usual_mps)
-        if not math.isfinite(abs(self._usual_mps)):
-            self._usual_mps = 0j
-        self._changed_m2ps2 += telling * changed_m2ps2
-        self._unexplained_m2ps2 += (
-            telling * squares[self._log_weights.argmax()] * (changed_m2ps2 > 0)
-        )
-        # Until a change of speed has been explained, this may be a simulator that has no drag.
-        is_proven = self._changed_m2ps2 > 2 * self._unexplained_m2ps2 + 4 * _TELLING_MPS**2
-        self.estimate = self._mixture() if is_proven else None
+        steepness = np.sqrt(_LINEAR**2 + 4 * _SQUARE * abs(drag_mps2))
+        seconds = 2 / (_LINEAR + steepness)  # airspeed over drag
+        errors_mps = ground_mps - drag_mps2 * seconds - self._winds_mps
+        self._averaged = min(self._averaged + 1, _REMEMBERED)
+        share = 1 / self._averaged
+        self._winds_mps += share * errors_mps
+        change_mps = ground_mps - self._usual_mps
+        self._usual_mps += share * change_mps
+        if share == 1:
+            return
+        # A steep curve makes every gust look small. This gain takes that advantage away.
+        gains = seconds / steepness
+        self._count += 1
+        self._log_gains += np.log(gains)
+        self._misfits_m2ps2 += (1 - share) * np.abs(errors_mps) ** 2 + 2 * _NOISE_MPS2**2 * gains
+        self._changed_m2ps2 += (1 - share) * abs(change_mps) ** 2
+        self._conclude()
 
-    def _mixture(self) -> tuple[complex, float]:
-        weights = np.exp(self._log_weights)
+    def _conclude(self) -> None:
+        """Each curve's likelihood is taken at the strength of gusts that suits it best."""
+        fits = self._log_gains - self._count * np.log(self._misfits_m2ps2)
+        log_weights = _LOG_PRIOR + fits / _GUSTS_LAST
+        weights = np.exp(log_weights - log_weights.max())
         weights /= weights.sum()
-        wind_mps = complex(weights @ self._winds_mps)
-        spread_m2ps2 = float(weights @ np.abs(self._winds_mps - wind_mps) ** 2)
-        return wind_mps, math.sqrt(self._variance_m2ps2 + spread_m2ps2)
+        misfit_m2ps2 = float(weights @ self._misfits_m2ps2)
+        # Until a change of speed has been explained, this may be a simulator that has no drag.
+        if self._changed_m2ps2 > 2 * misfit_m2ps2 + _TELLING_M2PS2:
+            wind_mps = complex(weights @ self._winds_mps)
+            spread_m2ps2 = float(weights @ np.abs(self._winds_mps - wind_mps) ** 2)
+            gusts_m2ps2 = misfit_m2ps2 / self._count * _GUSTS_LAST / self._averaged
+            self.estimate = wind_mps, math.sqrt(spread_m2ps2 + gusts_m2ps2)

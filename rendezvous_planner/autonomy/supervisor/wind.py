@@ -15,6 +15,7 @@ _SIGMAS = 2.0
 _USUAL_DOUBT_MPS = 1.5  # once it has been measured
 _MEASURED_WITHIN_S = 20.0
 _NEWS_MPS = 0.25  # every price is worked out anew for a change of this much
+_CLEAR_OF_GROUND_M = 3.0
 _READING_TIMEOUT_S = 5.0
 
 
@@ -26,7 +27,7 @@ def once_measured(wind: Wind) -> Wind:
 class WindWatch:
     def __init__(self, settings: MissionSettings) -> None:
         self.wind = self._stated = Wind.stated(settings)
-        self._tilt = TiltWind(as_complex(self.wind.velocity_mps), self.wind.doubt_mps)
+        self._tilt = TiltWind()
         self._flying_since_s: float | None = None
         self._loaded = True
 
@@ -41,14 +42,15 @@ class WindWatch:
         self.wind = wind
 
     def update(self, seen: Observation, uas: UasState, stage: Stage, loaded: bool) -> Wind:
-        if not self._stated.doubt_mps or stage is not Stage.CRUISING:
+        if not self._stated.doubt_mps or stage is Stage.ON_GROUND:
             return self.wind
-        if self._flying_since_s is None:
+        if self._flying_since_s is None and stage is Stage.CRUISING:
             self._flying_since_s = seen.time_s
         if loaded != self._loaded:
             self._tilt.forget_drag()
         self._loaded = loaded
-        self._tilt.follow(uas)
+        if uas.height_m >= _CLEAR_OF_GROUND_M or stage is Stage.CRUISING:
+            self._tilt.follow(uas)
         if measured := self._measured(seen):
             wind_mps, doubt_mps = measured
             moved_mps = abs(wind_mps - complex(self.wind.east_mps, self.wind.north_mps))
