@@ -9,7 +9,7 @@ from rendezvous_planner.links.car.sender import Sender
 from rendezvous_planner.world.settings.vehicle import SpeedUnit
 
 _LONGEST_INTERVAL_S = 2.0
-_OLDEST_S = 3.0  # the supervisor takes a car with no newer fix for silent
+_OLDEST_S = 3.0  # a little before the default driver.fix_timeout_s takes the car for silent
 _MOST_AHEAD_S = 1.0
 _WORST_ACCURACY_M = 10.0
 

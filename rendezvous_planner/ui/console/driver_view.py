@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from rendezvous_planner.autonomy.states import Outcome, Phase
+from rendezvous_planner.autonomy.states import Hindrance, Outcome, Phase, Reason
+from rendezvous_planner.autonomy.values import MissionStatus
 from rendezvous_planner.ui.console.picture import Picture
 from rendezvous_planner.ui.console.vehicles import car_position_m, vehicles
 from rendezvous_planner.world.vectors import length
@@ -31,18 +32,32 @@ def _words(picture: Picture) -> tuple[str, str, str]:
     status = picture.status
     if status is None:
         return "No word from the aircraft", "Drive as usual.", "pending"
-    if status.outcome is Outcome.DELIVERED:
-        return "Delivered", "The aircraft has left the parcel with you.", "delivered"
     if status.outcome:
-        why = status.reason.explanation if status.reason.name.startswith("CAR_") else ""
-        return "No delivery this time", f"{why} Drive as usual.".lstrip(), "aborted"
+        return _ending(status)
+    if status.hindrance is Hindrance.CLOCK_IN_DOUBT:
+        return "Slow down, or stop", "Where it is safe to. The aircraft waits for that.", "steady"
     if _is_close(picture, status.phase):
         return "Hold steady", "Keep your speed and your lane, if traffic allows.", "steady"
     if status.phase is Phase.IDLE:
         return "Not started yet", "Drive as usual.", "pending"
+    if status.phase is Phase.WAITING and not status.hindrance.is_usual:
+        return "Held up", status.hindrance.explanation, "held-up"
     if status.phase is Phase.WAITING:
         return "Ready to leave", "The aircraft leaves when you are near. Drive as usual.", "active"
     return "On its way", "Drive as usual. You will be told when to hold steady.", "active"
+
+
+def _ending(status: MissionStatus) -> tuple[str, str, str]:
+    """By what became of the parcel, whatever befalls the aircraft on its way home."""
+    if status.outcome is Outcome.DROPPED:
+        return "The parcel missed you", "It fell beside the car. Drive as usual.", "dropped"
+    if not status.loaded:
+        return "Delivered", "The aircraft has left the parcel with you.", "delivered"
+    if status.reason is Reason.RELEASE_UNCONFIRMED:
+        return "Delivery unconfirmed", "Look for the parcel when you next stop.", "missed"
+    is_of_the_car = status.reason.name.startswith(("CAR_", "RECEIVER_"))
+    why = f"{status.reason.explanation} " if is_of_the_car else ""
+    return "No delivery this time", f"{why}Drive as usual.", "aborted"
 
 
 def _is_close(picture: Picture, phase: Phase) -> bool:

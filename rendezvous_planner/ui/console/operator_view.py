@@ -6,14 +6,14 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.autonomy.states import COMMITTED, Phase
 from rendezvous_planner.autonomy.values import Cycle, MissionStatus
 from rendezvous_planner.ui.console.checks import checks
 from rendezvous_planner.ui.console.picture import Flight, Picture
 from rendezvous_planner.ui.console.vehicles import vehicles
 from rendezvous_planner.ui.report.packing import packed
 from rendezvous_planner.ui.report.timeline import _belief
-from rendezvous_planner.ui.report.wording import energy, metres, seconds
+from rendezvous_planner.ui.report.wording import energy, metres, percent, seconds
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import length
 
@@ -39,7 +39,7 @@ def operator_view(flight: Flight, picture: Picture) -> dict[str, Any]:
         "phase": phase.label if phase is not None else "",
         **_story(status),
         "is_over": phase is Phase.LANDED,
-        "notes": [],
+        "notes": [status.advice] if status and status.advice else [],
         "figures": _figures(mission, picture),
         "checks": [asdict(check) for check in checks(picture, mission.settings)],
         "parts": [asdict(part) for part in picture.parts],
@@ -48,7 +48,7 @@ def operator_view(flight: Flight, picture: Picture) -> dict[str, Any]:
                 "name": order.name,
                 "label": order.label,
                 "question": order.question,
-                "is_offered": phase in order.phases,
+                "is_offered": order.is_offered(status),
             }
             for order in flight.orders
         ],
@@ -63,38 +63,39 @@ def _story(status: MissionStatus | None) -> dict[str, Any]:
     headline, detail = _PHASES[status.phase]
     if status.outcome:
         headline, detail = f"{headline}: {status.outcome.label}", status.reason.explanation
+    elif status.hindrance:
+        detail = status.hindrance.explanation
     is_active = status.phase is not Phase.IDLE and not status.outcome
-    return {
-        "headline": headline,
-        "detail": detail,
-        "tone": "active" if is_active else status.outcome.label,
-    }
+    tone = "active" if is_active else status.outcome.label
+    is_held_up = not (status.outcome or status.hindrance.is_usual)
+    return {"headline": headline, "detail": detail, "tone": "held-up" if is_held_up else tone}
 
 
 def _figures(mission: Mission, picture: Picture) -> list[tuple[str, str, str]]:
     """A label, a value and a remark for each."""
     settings, status, uas = mission.settings, picture.status, picture.seen.uas
-    target = picture.target
-    risk_j = status.risk.risk_j if status and picture.is_seeking else None
+    if status is None:
+        return []
+    speed_mps, height_m = (length(uas.velocity_mps), uas.height_m) if uas else (math.nan, math.nan)
+    risk_j = status.risk.risk_j if picture.is_seeking else None
+    wind = status.wind
     return [
-        (
-            "Energy",
-            energy(status.energy.remaining_j if status else None),
-            f"reserve {energy(settings.uas.reserve_j)}",
-        ),
-        ("Margin", energy(status.margin_j if status else None), "if it turned now"),
+        ("Energy", energy(status.energy.remaining_j), f"floor {energy(status.floor_j)}"),
+        ("Margin", energy(status.margin_j), "if it turned now"),
         ("Risk", energy(risk_j), f"κ is {energy(settings.risk.kappa_j)}"),
-        (
-            "Meeting in",
-            seconds(target.time_s - picture.seen.time_s if target else None),
-            f"decides in {seconds(status.time_to_pnr_s if status else None)}",
-        ),
-        (
-            "Speed",
-            _speed(length(uas.velocity_mps) if uas else math.nan),
-            f"height {metres(uas.height_m if uas else None)}",
-        ),
+        _next_step(mission, picture, status),
+        ("Speed", _speed(speed_mps), f"height {metres(height_m)}"),
+        ("Wind", _speed(length(wind.velocity_mps)), f"± {_speed(wind.doubt_mps)}"),
     ]
+
+
+def _next_step(mission: Mission, picture: Picture, status: MissionStatus) -> tuple[str, str, str]:
+    if status.phase in COMMITTED and status.attempts:
+        attempt = f"attempt {status.attempts} of {mission.settings.handover.max_attempts}"
+        return "Release chance", percent(status.release_chance), attempt
+    meeting_s = picture.target.time_s - picture.seen.time_s if picture.target else None
+    decision = "committed" if status.committed else f"decides in {seconds(status.time_to_pnr_s)}"
+    return "Meeting in", seconds(meeting_s), decision
 
 
 def _speed(value_mps: float) -> str:
@@ -105,7 +106,7 @@ def _beliefs(mission: Mission, picture: Picture) -> dict[str, Any]:
     """The plan and the forecast, in the form in which the report's map draws them."""
     seen, status = picture.seen, picture.status
     if not (seen.forecast and seen.candidates and seen.plan and status):
-        return {"belief": None, "chances": {}, "wind_mps": packed(mission.settings.wind_mps)}
+        return {"belief": None, "chances": {}, "wind_mps": None}
     numbers = {route.name: number for number, route in enumerate(mission.routes)}
     routes = seen.forecast.routes if picture.is_seeking else ()
     return {
@@ -115,5 +116,5 @@ def _beliefs(mission: Mission, picture: Picture) -> dict[str, Any]:
             for each in routes
             if each.route in numbers
         },
-        "wind_mps": packed(mission.settings.wind_mps),
+        "wind_mps": packed(status.wind.velocity_mps),
     }

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from rendezvous_planner.autonomy.states import SEEKING, Phase
+from rendezvous_planner.autonomy.states import SEEKING, Hindrance, Phase
 from rendezvous_planner.autonomy.values import Candidate, MissionStatus, Observation
 from rendezvous_planner.world.mission import Mission
 
@@ -44,11 +44,21 @@ class Order:
     name: str  # in its address
     label: str
     question: str  # asked first; empty for an order that must not wait
-    phases: frozenset[Phase | None]  # in which it is offered; None is a silent supervisor
+    is_offered: Callable[[MissionStatus | None], bool]  # None is a silent supervisor
 
 
-START = Order("start", "Start", "Arm and fly this mission?", frozenset({Phase.IDLE}))
-ABORT = Order("abort", "Abort", "", frozenset({None, *Phase} - {Phase.IDLE, Phase.LANDED}))
+def _may_start(status: MissionStatus | None) -> bool:
+    return status is not None and status.phase is Phase.IDLE
+
+
+def _may_abort(status: MissionStatus | None) -> bool:
+    if status is None or status.hindrance is Hindrance.ALOFT_UNSTARTED:
+        return True
+    return status.phase not in (Phase.IDLE, Phase.LANDED)
+
+
+START = Order("start", "Start", "Arm and fly this mission?", _may_start)
+ABORT = Order("abort", "Abort", "", _may_abort)
 
 
 @dataclass(frozen=True)

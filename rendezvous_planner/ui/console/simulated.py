@@ -50,13 +50,18 @@ class SimulatedConsole:
         own = replace(scenario)
 
         def on_tick(inputs: Inputs, cycle: Cycle) -> None:
+            self._show(inputs, cycle)
             if listener:
                 listener(inputs, cycle)
-            self._show(inputs, cycle)
             if self._is_aborted:  # the flight reads its scenario's abort anew at each tick
                 object.__setattr__(own, "abort_at_s", 0.0)
 
-        return fly(own, on_tick)
+        record = fly(own, on_tick)
+        # Only the simulator's truth shows a parcel that the supervisor dropped beside the car.
+        if status := self._picture.status:
+            judged = replace(status, outcome=record.outcome, reason=record.reason)
+            self._picture = replace(self._picture, status=judged)
+        return record
 
     def _show(self, inputs: Inputs, cycle: Cycle) -> None:
         """The world stands still at its first tick, until the operator starts it."""

@@ -8,12 +8,13 @@ import pytest
 from support.missions import small
 from support.web import DRIVER, OPERATOR, ask
 
-from rendezvous_planner.autonomy.states import Outcome, Phase, Reason
+from rendezvous_planner.autonomy.states import Hindrance, Outcome, Phase, Reason
 from rendezvous_planner.autonomy.values import AutopilotState, Observation, Stage
 from rendezvous_planner.ui.console.checks import checks
 from rendezvous_planner.ui.console.driver_view import driver_view
 from rendezvous_planner.ui.console.operator_view import operator_view
-from rendezvous_planner.ui.console.picture import Flight, Picture
+from rendezvous_planner.ui.console.picture import ABORT, START, Flight, Picture
+from rendezvous_planner.world.wind import Wind
 
 NOTHING = Picture(Observation(0.0, None, None, None, None, None, None), None)
 
@@ -27,6 +28,7 @@ def test_every_phase_and_ending_has_words_and_no_unknown_number_gets_out(during)
     moments = [NOTHING, replace(NOTHING, status=outbound.status)]
     moments += [during(Phase.OUTBOUND, phase=phase) for phase in Phase]
     moments += [during(Phase.LANDED, outcome=outcome) for outcome in Outcome]
+    moments += [during(Phase.APPROACH, hindrance=each) for each in Hindrance]
     for picture in moments:
         for view in (operator_view(flight, picture), driver_view(picture)):
             assert view["headline"]
@@ -40,10 +42,44 @@ def test_the_driver_is_told_to_hold_steady_in_good_time_and_until_it_is_done(pic
     assert spells[-1][1] - spells[-2][1] > 10
 
 
-def test_the_driver_is_never_told_of_a_delivery_that_was_not(during):
-    for outcome in set(Outcome) - {Outcome.PENDING, Outcome.DELIVERED}:
-        picture = during(Phase.RETURN, outcome=outcome, reason=Reason.LOW_BATTERY)
-        assert driver_view(picture)["headline"] != "Delivered"
+@pytest.mark.parametrize(
+    ("outcome", "reason", "loaded", "headline"),
+    [
+        (Outcome.ABORTED, Reason.LOW_BATTERY, True, "No delivery this time"),
+        (Outcome.STRANDED, Reason.OUT_OF_ENERGY, True, "No delivery this time"),
+        (Outcome.STRANDED, Reason.OUT_OF_ENERGY, False, "Delivered"),
+        (Outcome.MISSED, Reason.RELEASE_UNCONFIRMED, True, "Delivery unconfirmed"),
+        (Outcome.DROPPED, Reason.RELEASED_OFF_CAR, False, "The parcel missed you"),
+    ],
+)
+def test_the_driver_is_told_what_became_of_the_parcel(during, outcome, reason, loaded, headline):
+    picture = during(Phase.RETURN, outcome=outcome, reason=reason, loaded=loaded)
+    assert driver_view(picture)["headline"] == headline
+
+
+def test_a_release_that_is_held_up_is_explained_to_both(during):
+    waiting = {"hindrance": Hindrance.CLOCK_IN_DOUBT, "advice": "Set both clocks."}
+    figures = {"attempts": 2, "release_chance": 0.4, "wind": Wind(3, 4, 1.5), "floor_j": 7000}
+    picture = during(Phase.APPROACH, **waiting, **figures)
+    view = operator_view(Flight(small(), None, {}), picture)
+    assert (view["detail"], view["tone"]) == (Hindrance.CLOCK_IN_DOUBT.explanation, "held-up")
+    assert (view["notes"], view["map"]["wind_mps"]) == (["Set both clocks."], [3, 4])
+    shown = " ".join(" ".join(each) for each in view["figures"]).replace("\u00a0", " ")
+    for words in ("floor 7.00 kJ", "40% attempt 2 of", "Wind 5.0 m/s ± 1.5 m/s"):
+        assert words in shown
+    assert driver_view(picture)["headline"] == "Slow down, or stop"
+
+
+def test_abort_is_offered_whenever_the_aircraft_may_be_flying(during):
+    def offered(picture):
+        return [order.name for order in (START, ABORT) if order.is_offered(picture.status)]
+
+    idle = {"phase": Phase.IDLE, "hindrance": Hindrance.NONE}
+    aloft = {**idle, "hindrance": Hindrance.ALOFT_UNSTARTED}
+    assert offered(during(Phase.OUTBOUND, **idle)) == ["start"]
+    assert offered(during(Phase.OUTBOUND, **aloft)) == ["start", "abort"]
+    assert offered(during(Phase.OUTBOUND)) == offered(NOTHING) == ["abort"]
+    assert offered(during(Phase.LANDED)) == []
 
 
 def test_each_check_that_fails_gives_its_cause(during):
