@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from rendezvous_planner.cli.console import (
+    ConsoleOption,
+    ConsoleUrlOption,
+    console_for_simulation,
+    console_url_from,
+)
 from rendezvous_planner.cli.options import (
     DriveOption,
     JsonOption,
@@ -17,6 +24,7 @@ from rendezvous_planner.cli.options import (
     overrides_from,
 )
 from rendezvous_planner.cli.track_options import ReadOption
+from rendezvous_planner.errors import InputError
 
 Reports = Annotated[
     Path | None,
@@ -34,6 +42,8 @@ def run(
     read: ReadOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
+    console: ConsoleOption = False,
+    console_url: ConsoleUrlOption = None,
 ) -> None:
     """Fly one simulated mission, and write its summary, trace, bag and report."""
     from rendezvous_planner.autonomy.loop import Inputs
@@ -52,11 +62,16 @@ def run(
     overrides = overrides_from(settings, read)
     mission = load_mission(source, overrides)
     scenario = Scenario.of(mission, load_drive(drive, mission) if drive else None, seed, reports)
+    url = console_url_from(console, console_url)
+    if ros and url is not None:
+        raise InputError("--console", "cannot go with --ros; use sim.launch.py console:=true")
     if ros:
         require_ros("--ros")
-    folder, progress = results.results_folder(out, mission.name), FlightProgress()
-    briefing = Briefing.of(mission, source, overrides, scenario.drive.name, seed)
-    with Recorder(folder / results.BAG, mission, briefing) as recorder:
+    with ExitStack() as stack:
+        shown = None if url is None else stack.enter_context(console_for_simulation(mission, url))
+        folder, progress = results.results_folder(out, mission.name), FlightProgress()
+        briefing = Briefing.of(mission, source, overrides, scenario.drive.name, seed)
+        recorder = stack.enter_context(Recorder(folder / results.BAG, mission, briefing))
 
         def on_tick(inputs: Inputs, cycle: Cycle) -> None:
             recorder.add_tick(inputs, cycle)
@@ -68,5 +83,5 @@ def run(
             )
             record = fly_through_nodes(flight, progress, recording_listener(recorder))
         else:
-            record = fly(scenario, on_tick)
+            record = (shown.fly if shown else fly)(scenario, on_tick)
     finish_flight(mission, record, folder, as_json)
