@@ -104,7 +104,9 @@ class Truth:
         """Advance by STEP_S."""
         aircraft = self.aircraft
         opens = aircraft.loaded and self._gripper.is_open(self.time_s, release)
-        aircraft.step(STEP_S, command, phase)
+        # The autopilot brings the velocity that it believes in to the setpoint, not the true one.
+        true_mps = command.velocity_mps - self._odometry.speed_error_mps(self.time_s)
+        aircraft.step(STEP_S, Command(true_mps, command.accel_mps2, command.climb_mps), phase)
         if opens:
             aircraft.unload()
         self._steps += 1

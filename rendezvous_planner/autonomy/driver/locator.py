@@ -98,11 +98,12 @@ class Locator:
         return self._by_fixes
 
     def _estimate_by_marker(self, car: CarFilter, by_fixes: CarEstimate) -> CarEstimate:
+        since_fix_m = abs(car.velocity_mps) * (car.time_s - by_fixes.seen_s)
         return CarEstimate(
             time_s=car.time_s,
             driver_id=by_fixes.driver_id,
             seen_s=car.time_s,
-            road_m=self._road_m(car, abs(car.velocity_mps) * (car.time_s - by_fixes.seen_s)),
+            road_m=self._road_m(car, since_fix_m) + self.marker.frame_m,
             velocity_mps=from_complex(car.velocity_mps),
             accel_mps2=from_complex(car.accel_mps2),
             position_std_m=car.position_std_m,

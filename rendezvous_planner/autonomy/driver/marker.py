@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from dataclasses import replace
 from itertools import pairwise
 
 from rendezvous_planner.autonomy.driver.car_filter import CarFilter, LocalFix
@@ -27,6 +28,12 @@ _HEIGHT_SHARE = 0.4  # of each frame in the marker's height
 
 
 class MarkerTracker:
+    """It works in the frame that the aircraft's own velocity adds up to.
+
+    An autopilot corrects its position by tenths of a metre a second, without a word in its
+    velocity. In odometry's frame, that would look like the car slipping away.
+    """
+
     def __init__(self, settings: HandoverSettings) -> None:
         self._settings = settings
         self._camera = Camera(settings.camera)
@@ -35,6 +42,7 @@ class MarkerTracker:
         self._car: CarFilter | None = None
         self.height_m = math.nan  # in odometry's frame
         self.refused_s = -math.inf  # when it was last seen where the car cannot be
+        self.frame_m = vector()  # where this frame's origin lies in odometry's
         self.offset_m = vector()  # from where the fixes put the car
 
     def followed(self, time_s: float) -> CarFilter | None:
@@ -44,8 +52,13 @@ class MarkerTracker:
         return car if is_fresh and self._frames >= _FRAMES_TO_BELIEVE else None
 
     def follow_aircraft(self, uas: UasState) -> None:
-        if not self._poses or uas.time_s > self._poses[-1].time_s:
-            self._poses.append(uas)
+        last = self._poses[-1] if self._poses else None
+        if last and uas.time_s <= last.time_s:
+            return
+        if last and uas.time_s - last.time_s <= self._settings.marker_timeout_s:
+            flown_m = (last.velocity_mps + uas.velocity_mps) * (uas.time_s - last.time_s) / 2
+            self.frame_m = uas.position_m - last.position_m - flown_m
+        self._poses.append(replace(uas, position_m=uas.position_m - self.frame_m))
 
     def take(self, sighting: Sighting, by_fixes: CarEstimate) -> str:
         """Gives the reason for dropping it, or nothing."""
@@ -58,6 +71,7 @@ class MarkerTracker:
         noise_m = _FLOOR_NOISE_M + self._settings.camera.noise_share * range_m
         fix = LocalFix(time_s, complex(*place_m[:2]), noise_m**2, None)
         expected_m, expected_mps = (each[0] for each in path_of(by_fixes, [time_s]))
+        expected_m = expected_m - self.frame_m
         if not length(place_m[:2] - expected_m) <= _reach_m(by_fixes, time_s):
             self.refused_s = time_s
             return "where the car cannot be"
@@ -90,7 +104,7 @@ class MarkerTracker:
         return math.hypot(off_m, height_m - self.height_m) <= _LEAP_M + _GATE_SIGMAS * noise_m
 
     def _place_m(self, sighting: Sighting) -> Array | None:
-        """East, north and up in odometry's frame, by the pose at the moment of the image."""
+        """East, north and up, by the pose at the moment of the image."""
         time_s, poses = sighting.time_s, self._poses
         near = min(poses, key=lambda each: abs(each.time_s - time_s), default=None)
         if near is None or abs(near.time_s - time_s) > _POSE_GAP_S:

@@ -12,9 +12,9 @@ from rendezvous_planner.autonomy.planner.approach_problem import (
     Dynamics,
 )
 from rendezvous_planner.autonomy.planner.course import Course, Pursuit
+from rendezvous_planner.autonomy.planner.guidance import Guidance
 from rendezvous_planner.autonomy.prediction import path_of
 from rendezvous_planner.autonomy.values import Steering, UasState
-from rendezvous_planner.world.power import PowerModel
 from rendezvous_planner.world.settings.aircraft import UasSettings
 from rendezvous_planner.world.settings.mission import MissionSettings
 from rendezvous_planner.world.vectors import length, limited, vector
@@ -23,18 +23,19 @@ _TILT_SHARE = 0.3  # of the aircraft's response, which it takes to tilt
 _BREAK_S = 0.6  # after so long without a step, what was learned is stale
 _SHORTFALL_LEARNED_IN_S = 0.8
 # A gap by the marker is real, and is closed firmly. Chasing a receiver's noise only wastes speed.
-_MARKER_STIFFNESS_PER_S, _FIXES_STIFFNESS_PER_S = 2.0, 1.0
+_MARKER_STIFFNESS_PER_S, _FIXES_STIFFNESS_PER_S = 1.7, 1.0
 _PASSABLE_M = 2.0
 
 
-def is_near(pursuit: Pursuit, settings: MissionSettings) -> bool:
+def is_near(pursuit: Pursuit, settings: MissionSettings, slack: float = 1.0) -> bool:
     """So near the car that the aircraft must think of matching its speed."""
     car, limits = pursuit.car, settings.uas
     if car is None:
         return False
     stopping_m = limits.max_speed_mps**2 / (2 * limits.max_accel_mps2)
     car_m = car.road_m[0] + car.velocity_mps * (pursuit.time_s - car.seen_s)
-    return length(car_m - pursuit.uas.position_m) <= max(stopping_m, 3 * settings.handover.radius_m)
+    near_m = max(stopping_m, 3 * settings.handover.radius_m)
+    return length(car_m - pursuit.uas.position_m) <= slack * near_m
 
 
 class FinalApproach:
@@ -48,8 +49,9 @@ class FinalApproach:
         self._command_mps2 = self._accel_mps2 = vector()
         self._shortfall_mps2 = vector()  # drag, gusts, and a response unlike the stated one
 
-    def course(self, time_s: float, car: CarEstimate, uas: UasState, power: PowerModel) -> Course:
+    def course(self, time_s: float, car: CarEstimate, uas: UasState, guidance: Guidance) -> Course:
         self._learn(uas)
+        power = guidance.power
         car_m, car_mps = path_of(car, time_s + KNOTS_S)
         car_m = car_m - (uas.position_m + uas.velocity_mps * (time_s - uas.time_s))
         gap_m = length(car_m[0])
@@ -72,10 +74,13 @@ class FinalApproach:
         if command_mps2 is None:  # keep pace until the next solve
             slip_mps = car_mps[0] - uas.velocity_mps
             command_mps2 = limited(slip_mps / response_s, self._settings.max_accel_mps2)
-        self._command_mps2 = command_mps2
         # A lagging aircraft accelerates in proportion to its velocity error.
-        setpoint_mps = uas.velocity_mps + response_s * (command_mps2 + self._shortfall_mps2)
-        return Course(Steering.MATCH, setpoint_mps, pnr_time_s=time_s, accel_mps2=command_mps2)
+        wanted_mps = uas.velocity_mps + response_s * (command_mps2 + self._shortfall_mps2)
+        setpoint_mps = guidance.allowed(uas, wanted_mps)
+        # What the limits cut off was never asked for, and must not be learned as a shortfall.
+        self._command_mps2 = command_mps2 + (setpoint_mps - wanted_mps) / response_s
+        accel_mps2 = limited(self._command_mps2, self._settings.max_accel_mps2)
+        return Course(Steering.MATCH, setpoint_mps, pnr_time_s=time_s, accel_mps2=accel_mps2)
 
     def _learn(self, uas: UasState) -> None:
         """Compares the acceleration that was flown with what the model made of the commands."""

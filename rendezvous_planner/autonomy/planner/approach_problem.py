@@ -22,7 +22,7 @@ KNOTS_S = np.array(
 )  # a command holds from each to the next
 
 _COUNT = len(KNOTS_S) - 1
-_LATER_SHARE = 0.8  # of the acceleration limit, after the first second: the rest is for surprises
+_LATER_SHARE = 0.75  # of the acceleration limit, after the first second: the rest is for surprises
 _SLACK_PRICE = 30.0
 _TOLERANCE = 1e-3
 

@@ -23,6 +23,7 @@ from rendezvous_planner.world.vectors import length, limited, split, vector
 from rendezvous_planner.world.wind import Wind
 
 _SPEED_ROOM = 1.001  # keeps a problem that is flown flat out strictly feasible
+_FINAL_SLACK = 1.4  # a final approach that has begun is not broken off for a forecast's noise
 
 
 class PlannedChase:
@@ -32,6 +33,7 @@ class PlannedChase:
         self._assume(Wind.stated(mission.settings))
         self._cadence = Cadence(mission.settings.planner.replan_period_s)
         self._optimal: Course | None = None
+        self._is_final = False
 
     def course(self, pursuit: Pursuit) -> Course | None:
         time_s, candidates, uas, status = (
@@ -41,8 +43,12 @@ class PlannedChase:
             pursuit.status,
         )
         target, dwell_s = candidates.target, self._settings.planner.dwell_s
-        is_due = target and target.reachable and target.time_s - time_s <= dwell_s
-        if pursuit.car and (is_due or is_near(pursuit, self._settings)):
+        slack = _FINAL_SLACK if self._is_final else 1.0
+        is_due = (
+            target is not None and target.reachable and target.time_s - time_s <= slack * dwell_s
+        )
+        self._is_final = bool(pursuit.car) and (is_due or is_near(pursuit, self._settings, slack))
+        if self._is_final:
             return None
         if status.wind != self._wind:
             self._assume(status.wind)

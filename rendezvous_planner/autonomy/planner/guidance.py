@@ -30,14 +30,13 @@ class Guidance:
         braking_mps = self._stoppable_speed_mps(length(offset_m), BRAKING_SHARE)
         return self._close_on(offset_m, vector() if point_mps is None else point_mps, braking_mps)
 
-    def kept_inside(self, uas: UasState, wanted_mps: Array) -> Array | None:
-        """What the fence leaves of a velocity; None if it leaves all."""
-        inside_mps = self._inside_fence(uas, wanted_mps)
-        return None if inside_mps is wanted_mps else inside_mps
+    def allowed(self, uas: UasState, wanted_mps: Array) -> Array:
+        """The nearest setpoint that respects the speed and the fence."""
+        return self._inside_fence(uas, self.power.flyable(wanted_mps))
 
     def within_limits(self, uas: UasState, wanted_mps: Array) -> Array:
-        """The nearest setpoint that respects the speed, the fence and the acceleration."""
-        wanted_mps = self._inside_fence(uas, self.power.flyable(wanted_mps))
+        """The nearest setpoint that respects the acceleration too."""
+        wanted_mps = self.allowed(uas, wanted_mps)
         # A lagging aircraft accelerates in proportion to its velocity error, so bound that.
         reach_mps = self._accel_mps2 * (self._response_s + _SETPOINT_HOLD_S)
         setpoint_mps = uas.velocity_mps + limited(wanted_mps - uas.velocity_mps, reach_mps)

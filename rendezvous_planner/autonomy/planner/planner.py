@@ -23,7 +23,7 @@ from rendezvous_planner.autonomy.values import (
     UasState,
 )
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.vectors import limited, vector
+from rendezvous_planner.world.vectors import vector
 from rendezvous_planner.world.wind import Wind
 
 _CHASING = (Phase.OUTBOUND, *COMMITTED)
@@ -100,21 +100,12 @@ class Planner:
         elif phase in _CHASING and candidates:
             course = self._chase.course(Pursuit(time_s, candidates, car, uas, status))
         if course is None and car:
-            return self._final(time_s, car, uas, guidance)
+            return self._approach.course(time_s, car, uas, guidance)
         wanted_mps = course.velocity_mps if course else vector()
         if phase in _CHASING and climb_s(self._settings, uas.height_m) and status.committed:
             wanted_mps = vector()  # it has lost the car, and does not look for it at this height
         course = course or Course(Steering.HOLD, wanted_mps)
         return replace(course, velocity_mps=guidance.within_limits(uas, wanted_mps))
-
-    def _final(self, time_s: float, car: CarEstimate, uas: UasState, guidance: Guidance) -> Course:
-        """The approach knows the aircraft's limits, but not the fence."""
-        course = self._approach.course(time_s, car, uas, guidance.power)
-        if (inside_mps := guidance.kept_inside(uas, course.velocity_mps)) is not None:
-            return Course(Steering.MATCH, guidance.within_limits(uas, inside_mps), time_s)
-        return replace(
-            course, velocity_mps=limited(course.velocity_mps, guidance.power.max_speed_mps)
-        )
 
     def _must_climb_first(self, time_s: float, uas: UasState, status: MissionStatus) -> bool:
         """An aircraft that will not climb is not waited for: it must still get home."""

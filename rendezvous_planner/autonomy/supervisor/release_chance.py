@@ -27,7 +27,7 @@ _RESTLESS_MPS2 = 0.15
 _UNSURE_SHARE = 0.35  # of the change of velocity that is predicted
 _AIRCRAFT_MPS = 0.05
 _OWN_AGE_S = 0.5  # older odometry does not tell how the aircraft is moving
-_CENTRED_SHARE = 0.5
+_CENTRED_SHARE = 0.4
 
 # One fixed, even sample of all that is unknown, so that the same inputs give the same chance.
 _EVEN = (np.arange(1, 1025) * np.sqrt([[2], [3], [5], [7], [11], [13], [17], [19]])) % 1
