@@ -81,7 +81,8 @@ class Battery:
             self._ceiling_j = reading.energy_j
         self._reading = reading
         self._unread_j = self._least_unread_j = 0.0
-        self._unread_is_level = stage is Stage.CRUISING
+        # A gauge that reads high stays at full for a while, which would pass for thrift.
+        self._unread_is_level = stage is Stage.CRUISING and reading.energy_j < self._uas.energy_j
 
     def _scales(self) -> tuple[float, float]:
         doubt = 1 + self._uas.power.uncertainty

@@ -7,6 +7,8 @@ import math
 from rendezvous_planner.autonomy.values import Observation, Stage
 from rendezvous_planner.world.settings.mission import MissionSettings
 
+_SAME_MOMENT_S = 0.5  # an older height may be from before the climb
+
 
 def lost_inputs(seen: Observation, settings: MissionSettings, patience_s: float = 0.0) -> list[str]:
     """The names of the inputs, other than the battery, that are missing or too old.
@@ -48,7 +50,8 @@ def why_unfit(seen: Observation, settings: MissionSettings) -> str:
         return "odometry gives no height, which a descent to a marker needs"
     # A descent to a marker may end below home, on a road that lies lower.
     may_be_low = has_marker and seen.plan is not None and seen.plan.status.committed
-    if seen.stage is Stage.CRUISING and uas.height_m < limits.min_height_m and not may_be_low:
+    is_low = uas.height_m < limits.min_height_m and seen.time_s - uas.time_s <= _SAME_MOMENT_S
+    if seen.stage is Stage.CRUISING and is_low and not may_be_low:
         return (
             f"odometry gives a height of {uas.height_m:.0f} m for an aircraft taken to be in "
             f"flight, under supervisor.min_height_m ({limits.min_height_m:g})"

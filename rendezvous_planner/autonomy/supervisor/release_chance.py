@@ -19,7 +19,7 @@ from rendezvous_planner.world.vectors import length
 
 # What drivers do unseen; docs/handover.md says how these were found.
 _STANDING_MPS = 0.5
-_STARTS_PER_S = 1 / 20
+_STARTS_PER_S = 1 / 12
 _START_MPS2, _START_SPREAD = 1.4, 0.35  # the median, and the spread of its logarithm
 _MANOEUVRES_PER_S = 1 / 6
 _MANOEUVRE_MPS2 = 0.9  # on each axis, as is the next
