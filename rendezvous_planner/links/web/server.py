@@ -90,7 +90,7 @@ class WebServer:
     async def _serve(self) -> None:
         logger = logging.Logger(__name__, logging.DEBUG)
         logger.addFilter(self._take_log)
-        server = web.Server(
+        server = _BoundedServer(
             self._handle,
             logger=logger,
             access_log=None,
@@ -98,14 +98,7 @@ class WebServer:
             keepalive_timeout=_IDLE_S,
             lingering_time=_PATIENCE_S,
         )
-
-        def connect() -> asyncio.BaseProtocol:
-            # The oldest make room, so that idle connections can never lock a phone out.
-            for connection in server.connections[:-MOST_CONNECTIONS]:
-                connection.force_close()
-            return server()
-
-        listener = await self._loop.create_server(connect, sock=self._socket, **self._tls)
+        listener = await self._loop.create_server(server, sock=self._socket, **self._tls)
         await self._closing.wait()
         listener.close()
         for connection in server.connections:
@@ -151,6 +144,15 @@ class WebServer:
             text = without_tokens("".join(traceback.format_exception(error)), self._tokens)
             logging.getLogger(__name__).error("a request failed:\n%s", text)
         return False
+
+
+class _BoundedServer(web.Server):
+    """The oldest connections make room, so that idle ones can never lock a phone out."""
+
+    def connection_made(self, handler: Any, transport: asyncio.Transport) -> None:
+        super().connection_made(handler, transport)
+        for connection in self.connections[:-MOST_CONNECTIONS]:
+            connection.force_close()
 
 
 def _bound(address: Address) -> socket.socket:
