@@ -11,11 +11,12 @@ from rendezvous_planner.ros.startup import px4_launching as px4
 def _nodes(context: LaunchContext) -> list:
     settings = px4.autopilot_settings(context)
     values = px4.parameters(context, settings)
-    nodes = px4.bridged_nodes(context, values) + launching.console(context, values)
+    has_drive = bool(LaunchConfiguration("drive").perform(context))
     has_real_car = launching.vehicle_settings(context).source != "topic"
-    if LaunchConfiguration("drive").perform(context) or (
-        settings.simulated_car and not has_real_car
-    ):
+    if has_drive:  # it stands in for the car, whatever the mission says of that
+        values |= {"autopilot.simulated_car": True, "vehicle.source": "topic"}
+    nodes = px4.bridged_nodes(context, values) + launching.console(context, values)
+    if has_drive or (settings.simulated_car and not has_real_car):
         car = {**launching.option_values("drive", "seed", "auto_start"), "simulate": "car"}
         nodes += launching.nodes(context, ["simulator"], {**values, **car})
     else:
