@@ -94,8 +94,9 @@ def _next_step(mission: Mission, picture: Picture, status: MissionStatus) -> tup
         attempt = f"attempt {status.attempts} of {mission.settings.handover.max_attempts}"
         return "Release chance", percent(status.release_chance), attempt
     meeting_s = picture.target.time_s - picture.seen.time_s if picture.target else None
-    decision = "committed" if status.committed else f"decides in {seconds(status.time_to_pnr_s)}"
-    return "Meeting in", seconds(meeting_s), decision
+    if status.phase is Phase.OUTBOUND:
+        return "Meeting in", seconds(meeting_s), f"decides in {seconds(status.time_to_pnr_s)}"
+    return "Meeting in", seconds(meeting_s), "committed" if status.phase in COMMITTED else ""
 
 
 def _speed(value_mps: float) -> str:
@@ -117,4 +118,5 @@ def _beliefs(mission: Mission, picture: Picture) -> dict[str, Any]:
             if each.route in numbers
         },
         "wind_mps": packed(status.wind.velocity_mps),
+        "wind_doubt_mps": packed(status.wind.doubt_mps),
     }

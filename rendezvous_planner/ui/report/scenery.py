@@ -26,6 +26,7 @@ def scenery(mission: Mission) -> dict[str, Any]:
         "abort_sites_m": packed(mission.abort_sites_m),
         "fence_m": packed(mission.fence.corners_m) if mission.fence else [],
         "wind_mps": packed(mission.settings.wind_mps, 2),
+        "wind_doubt_mps": packed(mission.settings.wind_doubt_mps),
     }
 
 

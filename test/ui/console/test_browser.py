@@ -22,6 +22,7 @@ from rendezvous_planner.links.car.reception import Reception
 from rendezvous_planner.ui.console.picture import PartHealth
 from rendezvous_planner.ui.console.site import driver_routes
 from rendezvous_planner.world.settings.vehicle import VehicleSettings
+from rendezvous_planner.world.wind import Wind
 
 PAGES = {"operator": f"/{OPERATOR}/operator", "driver": f"/{DRIVER}/driver"}
 MARKUP = "<img src=x id=injected>"
@@ -57,6 +58,13 @@ def test_a_page_shows_the_flight_fits_and_asks_no_one_else(browser, stage, durin
     asked = [each for each in requests(browser, "http:") if not each.startswith("data:")]
     assert {each.startswith(f"{address}{PAGES[page]}") for each in asked} == {True}
     assert complaints(browser) == []
+
+
+@pytest.mark.parametrize(("doubt_mps", "words"), [(0, "no wind"), (5, "wind unknown")])
+def test_a_wind_that_is_not_known_is_not_called_none(browser, stage, during, doubt_mps, words):
+    stage.picture = during(Phase.OUTBOUND, wind=Wind(0, 0, doubt_mps))
+    browser.get(f"{stage.open(small())}{PAGES['operator']}")
+    assert wait_for(browser, "#map text", "wind") == words
 
 
 def test_start_asks_first_abort_does_not_and_a_refusal_is_shown(browser, stage, during):

@@ -34,7 +34,7 @@ class LiveMap {
     view.showSites();
     if (now.belief) view.showPlan(now.belief);
     else view.symbol("planned rendezvous", now.target_m);
-    if (now.wind_mps) view.drawWind(view.moving, now.wind_mps);
+    if (now.wind_mps) view.drawWind(view.moving, now);
     if (isKnown(now.uas_mps) && Math.hypot(...now.uas_mps) > 0.5) {
       this.heading_deg = bearing([0, 0], now.uas_mps);
     }

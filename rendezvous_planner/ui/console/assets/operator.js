@@ -2,7 +2,7 @@
 
 const ORDER_PATIENCE_MS = 8000;
 // The values of a node's diagnostics that tell the health of a link.
-const OF_A_LINK = /^(sender|rate_hz|age_s|accuracy_m|refused|not flown|dropped fixes:)/;
+const OF_A_LINK = /^(sender|rate_hz|age_s|accuracy_m|\w+_interval_s|(refused|not flown|dropped \w+):)/;
 
 let liveMap = null;
 

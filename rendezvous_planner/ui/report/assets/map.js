@@ -87,10 +87,11 @@ class MapView {
     draw(this.furniture, "text", corner, "N ↑");
   }
 
-  drawWind(layer, wind_mps) {
+  drawWind(layer, { wind_mps, wind_doubt_mps }) {
     const speed_mps = Math.hypot(...wind_mps);
     const x = this.width - (speed_mps ? 42 : 12);
-    const text = speed_mps ? figure(speed_mps, 1, " m/s of wind") : "no wind";
+    const still = wind_doubt_mps ? "wind unknown" : "no wind";
+    const text = speed_mps ? figure(speed_mps, 1, " m/s of wind") : still;
     draw(layer, "text", { x, y: 28, "text-anchor": "end", class: "label muted" }, text);
     if (!speed_mps) return;
     const transform = `translate(${x + 20},24) rotate(${bearing([0, 0], wind_mps)})`;
@@ -136,7 +137,7 @@ class FlightMap extends MapView {
       ]),
     );
     this.path(this.ground, trace.uas_m, LOOKS["its whole flight"][0]).style.opacity = 0.55;
-    this.drawWind(this.furniture, scenery.wind_mps);
+    this.drawWind(this.furniture, scenery);
   }
 
   show(moment) {
