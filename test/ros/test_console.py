@@ -22,10 +22,11 @@ from rendezvous_planner.world.settings.vehicle import VehicleSettings
 pytestmark = pytest.mark.ros
 
 SPEED_MPS = 6.0
-# A long road and a large battery, so that nothing but the operator ends this flight.
+# However slow the machine, nothing but the operator is to end this flight.
 ROOMY = {
     "routes": [{"name": "east", "points": [[-3000, 0], [3000, 0]]}],
     "uas.energy_j": 900_000,
+    "handover.radius_m": 20,
     "supervisor.input_timeout_s": 20,
 }
 
