@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from enum import Enum
 
+from rendezvous_planner.autonomy.costs.floor import Floor
 from rendezvous_planner.world.settings.mission import MissionSettings
 
 Parameters = Mapping[str, float]
@@ -84,10 +85,10 @@ def cautions(settings: MissionSettings, parameters: Parameters) -> Iterator[str]
 def _early_endings(settings: MissionSettings, parameters: Parameters) -> Iterator[str]:
     share = parameters.get(_BATTERY_CRITICAL, 0.0)
     critical_j = share * settings.uas.energy_j
-    if parameters.get(_BATTERY_ACTION) and critical_j > settings.uas.reserve_j:
+    if parameters.get(_BATTERY_ACTION) and critical_j > Floor.of(settings).energy_j:
         yield (
             f"{_BATTERY_ACTION} takes the aircraft at {share:.0%} of the battery, which the "
-            f"mission may plan to pass. Raise uas.reserve_j to {critical_j:.0f}, or lower "
+            f"mission may plan to pass. Raise uas.floor_j to {critical_j:.0f}, or lower "
             f"{_BATTERY_CRITICAL}"
         )
     if parameters.get(_FLIGHT_TIME_ACTION) == _FLIGHT_TIME_RETURN:

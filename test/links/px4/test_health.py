@@ -83,10 +83,10 @@ def test_a_clock_that_was_never_set_forbids_the_start_until_it_is(error_s, words
 
 
 @pytest.mark.parametrize(
-    ("action", "critical", "warns"), [(3, 0.2, True), (0, 0.2, False), (3, 0.07, False)]
+    ("action", "critical", "warns"), [(3, 0.2, True), (0, 0.2, False), (3, 0.05, False)]
 )
-def test_a_battery_failsafe_above_the_reserve_draws_a_warning(action, critical, warns, caplog):
+def test_a_battery_failsafe_above_the_floor_draws_a_warning(action, critical, warns, caplog):
     Bench(COM_LOW_BAT_ACT=action, BAT_CRIT_THR=critical).run(5)
     assert ("COM_LOW_BAT_ACT takes the aircraft" in caplog.text) == warns
-    assert ("Raise uas.reserve_j to 40000" in caplog.text) == warns
+    assert ("Raise uas.floor_j to 40000" in caplog.text) == warns
     assert caplog.text.count("COM_FLTT_LOW_ACT is Return") == 1
