@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rendezvous_planner.cli.console import ConsoleOption, ConsoleUrlOption, console_url_from
 from rendezvous_planner.cli.options import (
     DriveOption,
     JsonOption,
@@ -40,6 +41,8 @@ def run(
     read: ReadOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
+    console: ConsoleOption = False,
+    console_url: ConsoleUrlOption = None,
 ) -> None:
     """Arm a PX4 aircraft and fly the mission. Ctrl-C aborts to a site."""
     from rendezvous_planner.cli.flight_output import FlightProgress, finish_flight
@@ -60,7 +63,8 @@ def run(
     if drive:
         load_drive(drive, mission)
     open_port(autopilot).close()
-    outside = Outside.of(VehicleSettings() if drive else mission.settings.vehicle, None, os.environ)
+    vehicle = VehicleSettings() if drive else mission.settings.vehicle
+    outside = Outside.of(vehicle, console_url_from(console, console_url), os.environ)
     require_ros("fly")
     folder, progress = results.results_folder(out, mission.name), FlightProgress()
 

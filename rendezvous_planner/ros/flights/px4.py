@@ -1,4 +1,4 @@
-"""One flight on PX4: starts the nodes, calls `start`, and stays until the aircraft is down."""
+"""One flight on PX4: starts the nodes and the mission, and stays until the aircraft is down."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from rendezvous_planner.ros.flights.simulated import Listener
 from rendezvous_planner.ros.startup.domain import private_domain
 from rendezvous_planner.ros.startup.outside import Outside
 from rendezvous_planner.ros.startup.processes import NodeFailedError, NodeProcesses
-from rendezvous_planner.ros.startup.table import flight_executables
+from rendezvous_planner.ros.startup.table import CONSOLE, flight_executables
 from rendezvous_planner.world.mission import Mission
 
 if TYPE_CHECKING:
@@ -101,7 +101,11 @@ def fly_on_px4(
         nodes.start(_BRIDGE, *flight_executables(), *["simulator"] * flight.has_simulated_car)
         outside.start(nodes)
         operator = _Operator(flight, client, nodes, logbook, signals, say)
-        operator.start()
+        if outside.console:
+            say(outside.greeting)
+            operator.await_start()
+        else:
+            operator.start()
         operator.follow()
         return logbook.record(flight.drive_name)
 
@@ -126,6 +130,14 @@ class _Operator:
                 said = obstacle
             self.client.spin_until(lambda: self.signals, _RETRY_S)
 
+    def await_start(self) -> None:
+        """The order comes from the console, which also shows what stands in its way."""
+        while not self.client.spin_until(self._has_begun, _RETRY_S):
+            if self.nodes.processes[CONSOLE].poll() is not None:
+                raise NodeFailedError(f"the console ended\n{self.nodes.log(CONSOLE).strip()}")
+            if self.signals:
+                raise NodeFailedError("the mission was not started: interrupted")
+
     def follow(self) -> None:
         """A node that dies is no reason to leave: the others, or PX4, are bringing it home."""
         dead: set[str] = set()
@@ -145,14 +157,18 @@ class _Operator:
                 self.say("aborting to a site; Ctrl-C again leaves the aircraft to PX4's Return")
                 has_aborted = not self._call("abort")
 
-    def _try_to_start(self) -> str:
-        """What stands in the way; empty once the mission has begun."""
+    def _has_begun(self) -> bool:
+        """Raises NodeFailedError if it never should."""
         self.nodes.check()
-        state, status = self.logbook.state, self.logbook.status
         if _supervisors(self.client) > 1:
             raise NodeFailedError(_NOT_ALONE)
-        if status and status.phase is not Phase.IDLE:
+        return self.logbook.status is not None and self.logbook.status.phase is not Phase.IDLE
+
+    def _try_to_start(self) -> str:
+        """What stands in the way; empty once the mission has begun."""
+        if self._has_begun():
             return ""
+        state, status = self.logbook.state, self.logbook.status
         if state is None:
             return f"no word from an autopilot on {self.flight.address}"
         if state.not_ready or status is None:

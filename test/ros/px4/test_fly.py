@@ -6,14 +6,17 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import closing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
 from support.autopilot import Mode
 from support.autopilot_rig import LoopbackRig, SitlRig
+from support.web import OPERATOR, VARIABLES, ask, free_port
 
 from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.world.settings.address import Address
 from rendezvous_planner.world.vectors import length
 
 pytestmark = pytest.mark.ros
@@ -37,9 +40,9 @@ def rig(request, client, sitl_mission):
 class Command:
     """`fly sitl`, as a user would type it."""
 
-    def __init__(self, rig, environment, out):
+    def __init__(self, rig, environment, out, *options):
         self.rig, self.out = rig, out
-        arguments = ["fly", "sitl", "--autopilot", rig.address, "--out", out, "--json"]
+        arguments = ["fly", "sitl", "--autopilot", rig.address, "--out", out, "--json", *options]
         self.process = subprocess.Popen(
             [sys.executable, "-m", "rendezvous_planner", *arguments],
             env=environment,
@@ -135,3 +138,26 @@ def test_ctrl_c_aborts_and_lands_at_the_abort_site(rig, command, sitl_mission):
     summary = command.finish()
     assert (summary["outcome"], summary["reason"]) == ("aborted", "requested")
     assert length(rig.craft.position_m - sitl_mission.abort_sites_m[0]) < NEAR_M
+
+
+def test_with_a_console_it_arms_only_on_the_consoles_start(rig, ros_environment, tmp_path):
+    console = Address("http", "127.0.0.1", free_port())
+    options = ("--console-url", str(console))
+    command = Command(rig, ros_environment | VARIABLES, tmp_path / "out", *options)
+
+    def press_start():
+        with suppress(ConnectionError):  # it may not be listening yet
+            ask(console, f"/{OPERATOR}/operator/start", "POST")
+
+    with command.process, ThreadPoolExecutor() as pool:
+        try:
+            command.run_until(lambda: rig.statuses and rig.statuses[-1].risk.routes)
+            rig.run(10)
+            assert (rig.phase, rig.craft.armed) == (Phase.IDLE, False)
+            end_s = rig.craft.time_s + 240
+            while rig.phase is Phase.IDLE and rig.craft.time_s < end_s:
+                command.run_until(pool.submit(press_start).done)
+                rig.run(1)
+            command.run_until(lambda: rig.craft.armed)
+        finally:
+            command.process.kill()
