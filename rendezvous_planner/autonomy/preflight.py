@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rendezvous_planner.autonomy import review
+from rendezvous_planner.autonomy.costs.floor import Floor
 from rendezvous_planner.autonomy.costs.homing import Homing
 from rendezvous_planner.autonomy.driver.model import DriverModel
 from rendezvous_planner.autonomy.driver.traffic import Traffic
@@ -51,6 +53,9 @@ class Preflight:
     routes: list[RouteReach]
     earlier_drives: int
     waiting_helps: bool  # no delivery is likely, but one would be with `when_best`
+    floor_j: float
+    assumptions: list[str]
+    contradictions: list[str]
 
     @property
     def is_safe(self) -> bool:
@@ -71,6 +76,9 @@ def preflight(mission: Mission, traffic: Traffic) -> Preflight:
         routes,
         len(mission.earlier_drives) - traffic.drives_unused,
         waiting_helps,
+        Floor.of(mission.settings).energy_j,
+        list(review.assumptions(mission.settings)),
+        list(review.contradictions(mission.settings)),
     )
 
 

@@ -30,13 +30,15 @@ def run(
     mission = load_mission(source, overrides_from(settings, read))
     answer = preflight(mission, learn_traffic(mission))
     print(summary_text(_summary(mission, answer)) if as_json else _text(mission, answer))
-    if not answer.is_safe:
+    if answer.contradictions or not answer.is_safe:
         raise typer.Exit(1)
 
 
 def _verdict(answer: Preflight) -> str:
     if not answer.is_safe:
         return "Do not fly: no abort site is surely in reach of the start."
+    if answer.contradictions:
+        return f"Do not fly: the mission contradicts itself. {' '.join(answer.contradictions)}"
     likely = [route.name for route in answer.routes if route.is_likely]
     if len(likely) == len(answer.routes):
         return "Go: a delivery is likely on every route."
@@ -57,6 +59,8 @@ def _summary(mission: Mission, answer: Preflight) -> dict[str, Any]:
         "mission": mission.name,
         "safe": answer.is_safe,
         "verdict": _verdict(answer),
+        "assumptions": answer.assumptions,
+        "contradictions": answer.contradictions,
         "earlier_drives": answer.earlier_drives,
         "sites": [entry(site) for site in (answer.landing_site, *answer.abort_sites)],
         "routes": [entry(route) for route in answer.routes],
@@ -71,8 +75,8 @@ def _text(mission: Mission, answer: Preflight) -> str:
     width = max(len(answer.abort_sites[-1].name), *(len(route.name) for route in answer.routes))
     lines = [
         f"{mission.name} is valid. The forecast starts from {history}.",
-        f"Battery {_kj(uas.energy_j)}, reserve {_kj(uas.reserve_j)}, κ {_kj(risk.kappa_j)}. "
-        "A margin is the energy left above the reserve.",
+        f"Battery {_kj(uas.energy_j)}, reserve {_kj(uas.reserve_j)}, floor {_kj(answer.floor_j)}, "
+        f"κ {_kj(risk.kappa_j)}. A margin is the energy left above the reserve.",
         "\nFrom the start to each site, with the parcel:",
     ]
     lines += [
@@ -92,6 +96,8 @@ def _text(mission: Mission, answer: Preflight) -> str:
         )
     if any(route.is_likely and route.risk_j > risk.kappa_j for route in answer.routes):
         lines.append("A risk above κ is usual this early: only the risk at the decision counts.")
+    if answer.assumptions:
+        lines += ["\nAssumed:", *(f"  {each}" for each in answer.assumptions)]
     if risk.allow_stranding:
         lines.append("\nrisk.allow_stranding is set: after a commit, the aircraft can be lost.")
     return "\n".join([*lines, "", _verdict(answer)])

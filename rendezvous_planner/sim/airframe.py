@@ -59,9 +59,8 @@ class Airframe:
             self._thrust_mps2 = self._integral_mps2 = self._drag_mps2(-wind_mps)
         if self._is_px4:
             wanted_mps = setpoint_mps - self._uas.response_s * accel_mps2
-            for done in range(_PX4_STEPS):
-                ramp_mps = accel_mps2 * step_s * done / _PX4_STEPS
-                self._as_px4(step_s / _PX4_STEPS, wanted_mps + ramp_mps, accel_mps2, wind_mps)
+            for _ in range(_PX4_STEPS):
+                self._as_px4(step_s / _PX4_STEPS, wanted_mps, accel_mps2, wind_mps)
         else:
             self._with_a_lag(step_s, setpoint_mps, wind_mps, self._noticed_wind_mps)
         self._noticed_wind_mps += (wind_mps - self._noticed_wind_mps) * step_s / _GUST_NOTICED_IN_S

@@ -92,6 +92,16 @@ def test_check_advises_waiting_only_where_it_helps(tmp_path, reserve_j, advised)
     assert ("unlikely on every route" in verdict, "when_best" in verdict) == (True, advised)
 
 
+def test_check_says_what_it_assumed_and_no_go_over_a_contradiction(tmp_path, mission):
+    plain = run(tmp_path, "check", mission).stdout
+    for assumed in ("No fence", "No wind is stated", "No autopilot.height_m", "car's receiver"):
+        assert assumed in plain
+    assert "No fence" not in run(tmp_path, "check", "city").stdout
+    tight = run(tmp_path, "check", "city", "--set", "handover.radius_m=1")
+    assert (tight.returncode, "Go" in tight.stdout) == (1, False)
+    assert "handover.radius_m is 1, and 2.5 would do" in tight.stdout
+
+
 def test_the_version_is_the_packages(tmp_path):
     assert run(tmp_path, "--version").stdout == f"{__version__}\n"
 

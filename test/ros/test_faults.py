@@ -153,7 +153,7 @@ def test_commands_go_on_while_the_solver_fails_and_the_next_solve_recovers(
         graph.wait(lambda: simulator.truth.time_s >= 3)
     assert Steering.OPTIMAL not in {plan.steering for plan in plans}
     assert len({seconds(each.header.stamp) for each in graph.heard[topics.COMMAND]}) >= 25
-    assert length(simulator.truth.uas_state().velocity_mps) > 1
+    assert length(simulator.truth.odometry().velocity_mps) > 1
     graph.wait(lambda: plans[-1].steering == Steering.OPTIMAL or simulator.truth.time_s > 6)
     assert plans[-1].steering == Steering.OPTIMAL
 

@@ -1,11 +1,24 @@
-"""The headline figures, on the recorded Chicago drives."""
+"""The headline figures, on the recorded drives in Chicago and San Jose."""
 
-from rendezvous_planner.autonomy.states import Outcome
-from rendezvous_planner.formats.drives import load_drives
+import pytest
+
+from rendezvous_planner.autonomy.states import Outcome, Reason
+from rendezvous_planner.formats.drives import load_drive, load_drives
 from rendezvous_planner.formats.mission.loading import load_mission
 from rendezvous_planner.sim.flight import Scenario, fly
 from rendezvous_planner.studies.references import ending, lead_pursuit
 from rendezvous_planner.studies.tally import Tally
+
+# Nothing in doubt and nothing delayed, so that what is measured is the planning alone.
+NO_FLOOR = {
+    **{"wind_uncertainty_mps": 0, "uas.gauge_uncertainty": 0, "uas.floor_j": 0},
+    **{
+        "supervisor.input_timeout_s": 0.3,
+        "autopilot.command_timeout_s": 0.3,
+        "autopilot.hold_s": 0,
+    },
+}
+MARKER = {"handover": {"sensor": "marker", "radius_m": 0.5, "relative_speed_mps": 0.5, "hold_s": 1}}
 
 
 def scenarios(data, name, overrides=None):
@@ -19,7 +32,7 @@ def tally(each_scenario):
 
 
 def test_a_tight_battery_delivers_more_than_lead_pursuit_and_keeps_the_reserve(data):
-    tight = scenarios(data, "tight.yaml")
+    tight = scenarios(data, "tight.yaml", NO_FLOOR)
     ours = tally(tight)
     pursuit = Tally([lead_pursuit(each, keep_reserve=True) for each in tight])
     assert ours.share(Outcome.DELIVERED) >= 0.75
@@ -37,3 +50,28 @@ def test_an_ample_battery_delivers_and_waiting_costs_no_more(data):
     assert now.count(Outcome.STRANDED) == waiting.count(Outcome.STRANDED) == 0
     # To the millijoule, as reported: the same flight begun on the ground rounds differently.
     assert round(waiting.energy_per_parcel_j, 3) <= round(now.energy_per_parcel_j, 3)
+
+
+def downtown(data, phone, overrides=None):
+    for folder in sorted((data / "downtown").iterdir()):
+        mission = load_mission(folder / "mission.yaml", overrides)
+        yield Scenario.of(mission, load_drive(folder / "truth.csv", mission), 0, folder / phone)
+
+
+@pytest.mark.parametrize("overrides", [None, MARKER], ids=["satellite", "marker"])
+def test_a_real_car_with_a_real_phone_gets_its_parcel(data, overrides):
+    flown = tally(downtown(data, "phone.csv", overrides))
+    assert flown.count(Outcome.DELIVERED) >= 20
+    assert flown.count(Outcome.DROPPED) <= 1
+    assert flown.below_reserve == 0
+
+
+def test_a_poor_phone_is_refused_for_what_it_is(data):
+    for scenario in list(downtown(data, "poor-phone.csv"))[::4]:
+        assert fly(scenario).reason is Reason.RECEIVER_TOO_POOR
+
+
+@pytest.mark.parametrize("name", ["ample.yaml", "tight.yaml"])
+def test_none_is_stranded_by_an_unstated_wind_a_jam_and_a_high_gauge(data, name):
+    unkind = {"receiver": "phone", "jam_chance": 1, "gauge_error": 0.05, "true_wind_mps": [0, 6]}
+    assert tally(scenarios(data, name, {"simulation": unkind})[::8]).count(Outcome.STRANDED) == 0

@@ -41,8 +41,8 @@ def street(routes=FORK, history=(), **sections):
         routes=tuple(route(name, points_m) for name, points_m in routes.items()),
         earlier_drives=tuple(history),
     )
-    mission = with_settings(mission, simulation=dict(SimulationSettings()))
-    return with_settings(mission, **sections)
+    plain = mission.settings.model_copy(update={"simulation": SimulationSettings()})
+    return with_settings(replace(mission, settings=plain), **sections)
 
 
 def drive(*steps, speed_mps=10.0):

@@ -29,6 +29,7 @@ _JUMP_FLOOR_M = 8.0
 _KNOWN_MPS = 2.0
 _CREEP_MPS = 0.5
 _MISFIT_LASTS_S = 4.0
+_FREQUENT_S, _NOISE_LEARNED_IN_S, _LEAST_NOISE_MPS = 0.15, 3.0, 0.03
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class CarFilter:
         self.stated_variance_m2 = first.variance_m2
         self.misfit_m2 = 0.0  # by how much the fixes have lately strayed beyond what they state
         self._accel_mps2 = self._last_surprise_m = 0j
-        self._speed_noise = speed_noise_mps**2
+        self._speed_noise = self._stated_speed_noise = speed_noise_mps**2
         self._unrest = _WITHOUT_VELOCITY
         self._pp, self._aa = first.variance_m2, 0.5
         self._vv = 15.0**2 if first.velocity_mps is None else self._speed_noise
@@ -110,6 +111,7 @@ class CarFilter:
             self._predict(step_s, self._unrest)
         else:
             self._predict(step_s, _WITH_VELOCITY)
+            self._learn_speed_noise(reading.velocity_mps - self.velocity_mps, step_s)
             self._allow_for(reading.velocity_mps - self.velocity_mps, step_s)
             self._use_velocity(reading.velocity_mps, self._speed_noise)
         self._use_position(reading, step_s)
@@ -154,6 +156,13 @@ class CarFilter:
         self._vv += accel_var * within_s**2 / 3
         self._va += accel_var * within_s / 2
         self._aa += accel_var
+
+    def _learn_speed_noise(self, error_mps: complex, step_s: float) -> None:
+        """Between frequent fixes an error is noise. With less of it, braking shows sooner."""
+        if step_s <= _FREQUENT_S:
+            seen = min(abs(error_mps) ** 2 / 2, 4 * self._speed_noise)
+            noise = self._speed_noise + (seen - self._speed_noise) * step_s / _NOISE_LEARNED_IN_S
+            self._speed_noise = min(max(noise, _LEAST_NOISE_MPS**2), self._stated_speed_noise)
 
     def _allow_for(self, error_mps: complex, step_s: float) -> None:
         if abs(error_mps) ** 2 <= _SURPRISE * (self._vv + self._speed_noise):

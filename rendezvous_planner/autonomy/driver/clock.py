@@ -10,6 +10,14 @@ _REMEMBERED_FIXES = 60
 _SETTLED_FIXES = 10
 _WHOLE_STAMPS = 3  # in a row, before they are taken to be cut
 _JITTER_S = 0.02  # of this computer's own scheduling
+_AHEAD = (
+    "The car's fixes are stamped ahead of their arrival, beyond driver.clock_doubt_s. "
+    "The release will wait for a slow car; set both clocks."
+)
+_BEHIND = (
+    "Even the car's quickest fixes are older than driver.delay_s and driver.clock_doubt_s allow. "
+    "Its link is slow or its clock is behind, which holds up the release."
+)
 
 
 class CarClock:
@@ -40,26 +48,12 @@ class CarClock:
         stated = -doubt_s, doubt_s + cut_s
         heard = youngest_s - self._settings.delay_s, youngest_s + _JITTER_S
         if heard[1] < stated[0]:
-            (least_s, most_s), self.advice = heard, _ahead(-youngest_s)
+            (least_s, most_s), self.advice = heard, _AHEAD
         elif heard[0] > stated[1]:  # a slow link and a slow clock look the same
-            (least_s, most_s), self.advice = (stated[0], heard[1]), _behind(youngest_s)
+            (least_s, most_s), self.advice = (stated[0], heard[1]), _BEHIND
         else:
             least_s, most_s, self.advice = max(stated[0], heard[0]), min(stated[1], heard[1]), ""
         # Stamps are believed for as long as they can be right.
         possible_s = (each_s for each_s in (cut_s / 2, 0.0) if least_s <= each_s <= most_s)
         self.shift_s = next(possible_s, (least_s + most_s) / 2)
         self.least_shift_s, self.most_shift_s = least_s, most_s
-
-
-def _ahead(lead_s: float) -> str:
-    return (
-        f"The car's fixes are stamped {lead_s:.1f} s ahead of their arrival, beyond "
-        "driver.clock_doubt_s. The release will wait for a slow car; set both clocks."
-    )
-
-
-def _behind(age_s: float) -> str:
-    return (
-        f"The car's quickest fixes arrive {age_s:.1f} s old, beyond driver.delay_s and "
-        "driver.clock_doubt_s. Its link is slow or its clock is behind, which holds up the release."
-    )

@@ -20,10 +20,12 @@ from rendezvous_planner.world.settings.mission import MissionSettings
 from rendezvous_planner.world.vectors import length, limited, vector
 
 _TILT_SHARE = 0.3  # of the aircraft's response, which it takes to tilt
+_SETPOINT_AGE_S = 0.3  # on average, while it is flown: the velocity moves on meanwhile
+_DRAG_LEARNING_S2PM2, _MOST_DRAG_PER_S = 0.2, 1.0
 _BREAK_S = 0.6  # after so long without a step, what was learned is stale
-_SHORTFALL_LEARNED_IN_S = 0.8
-# A gap by the marker is real, and is closed firmly. Chasing a receiver's noise only wastes speed.
-_MARKER_STIFFNESS_PER_S, _FIXES_STIFFNESS_PER_S = 1.7, 1.0
+_SHORTFALL_LEARNED_IN_S = 0.6
+# A car that is seen often is followed firmly. Chasing the leaps between rare fixes wastes speed.
+_FIRM_PER_S, _GENTLE_PER_S, _OFTEN_S = 1.7, 1.0, 0.45
 _PASSABLE_M = 2.0
 
 
@@ -46,6 +48,8 @@ class FinalApproach:
             Dynamics(self._lag_s, settings.max_accel_mps2, settings.max_speed_mps)
         )
         self._last: UasState | None = None
+        self._drag_per_s = 0.0
+        self._seen_s = -math.inf, -math.inf  # the car's last two measurements
         self._command_mps2 = self._accel_mps2 = vector()
         self._shortfall_mps2 = vector()  # drag, gusts, and a response unlike the stated one
 
@@ -67,7 +71,7 @@ class FinalApproach:
                 car_mps,
                 towards,
                 max(thrifty_mps, float((uas.velocity_mps - car_mps[0]) @ towards)),
-                _MARKER_STIFFNESS_PER_S if car.has_marker else _FIXES_STIFFNESS_PER_S,
+                self._stiffness_per_s(car),
             )
         )
         response_s = self._settings.response_s
@@ -76,11 +80,21 @@ class FinalApproach:
             command_mps2 = limited(slip_mps / response_s, self._settings.max_accel_mps2)
         # A lagging aircraft accelerates in proportion to its velocity error.
         wanted_mps = uas.velocity_mps + response_s * (command_mps2 + self._shortfall_mps2)
+        wanted_mps += _SETPOINT_AGE_S * command_mps2
         setpoint_mps = guidance.allowed(uas, wanted_mps)
         # What the limits cut off was never asked for, and must not be learned as a shortfall.
-        self._command_mps2 = command_mps2 + (setpoint_mps - wanted_mps) / response_s
-        accel_mps2 = limited(self._command_mps2, self._settings.max_accel_mps2)
-        return Course(Steering.MATCH, setpoint_mps, pnr_time_s=time_s, accel_mps2=accel_mps2)
+        self._command_mps2 = command_mps2 + (setpoint_mps - wanted_mps) / (
+            response_s + _SETPOINT_AGE_S
+        )
+        return Course(
+            Steering.MATCH, setpoint_mps, pnr_time_s=time_s, accel_mps2=self._command_mps2
+        )
+
+    def _stiffness_per_s(self, car: CarEstimate) -> float:
+        if abs(car.seen_s - self._seen_s[1]) > 1e-3:
+            self._seen_s = self._seen_s[1], car.seen_s
+        is_often = car.has_marker or self._seen_s[1] - self._seen_s[0] < _OFTEN_S
+        return _FIRM_PER_S if is_often else _GENTLE_PER_S
 
     def _learn(self, uas: UasState) -> None:
         """Compares the acceleration that was flown with what the model made of the commands."""
@@ -94,9 +108,15 @@ class FinalApproach:
                 self._accel_mps2 - self._command_mps2,
             )
             expected_mps = self._command_mps2 * step_s + excess_mps2 * self._lag_s * (1 - kept)
-            lacking_mps = expected_mps - (uas.velocity_mps - last.velocity_mps)
-            self._accel_mps2 = self._command_mps2 + excess_mps2 * kept
+            gained_mps = uas.velocity_mps - last.velocity_mps
+            lacking_mps = expected_mps - gained_mps
+            self._accel_mps2 = limited(
+                self._command_mps2 + excess_mps2 * kept, self._settings.max_accel_mps2
+            )
+            # Drag changes with the speed, and an autopilot that is slow to notice is always short.
+            self._drag_per_s += _DRAG_LEARNING_S2PM2 * float(lacking_mps @ self._accel_mps2)
+            self._drag_per_s = min(max(self._drag_per_s, 0.0), _MOST_DRAG_PER_S)
+            change_mps2 = lacking_mps / _SHORTFALL_LEARNED_IN_S + self._drag_per_s * expected_mps
             self._shortfall_mps2 = limited(
-                self._shortfall_mps2 + lacking_mps / _SHORTFALL_LEARNED_IN_S,
-                self._settings.max_accel_mps2,
+                self._shortfall_mps2 + change_mps2, 2 * self._settings.max_accel_mps2
             )

@@ -15,7 +15,7 @@ import casadi
 import numpy as np
 
 from rendezvous_planner.autonomy.planner.interior_point import InteriorPoint, Program
-from rendezvous_planner.world.vectors import Array
+from rendezvous_planner.world.vectors import Array, length
 
 KNOTS_S = np.array(
     [0.0, 0.3, 0.8, 1.6, 2.8, 4.6, 7.0, 10.0]
@@ -51,6 +51,7 @@ class Approach:
 class ApproachSolver:
     def __init__(self, dynamics: Dynamics) -> None:
         self._dynamics = dynamics
+        self._kept = math.exp(-KNOTS_S[1] / dynamics.lag_s)
         self._method = InteriorPoint(_program(dynamics), _TOLERANCE)
 
     def command_mps2(self, approach: Approach) -> Array | None:
@@ -64,7 +65,9 @@ class ApproachSolver:
             )
         )
         share = self._method.minimise(given)[:2]
-        return share * self._dynamics.max_accel_mps2 if share @ share <= 1.01 else None
+        command_mps2 = share * self._dynamics.max_accel_mps2
+        flown_mps2 = command_mps2 + self._kept * (approach.accel_mps2 - command_mps2)
+        return command_mps2 if length(flown_mps2) <= 1.01 * self._dynamics.max_accel_mps2 else None
 
 
 @lru_cache(maxsize=8)
@@ -91,7 +94,10 @@ def _program(dynamics: Dynamics) -> Program:
         # These weights would close a small gap with critical damping. The far future counts less.
         error = stiffness**4 * casadi.sumsqr(ahead) + 2 * stiffness**2 * casadi.sumsqr(slip)
         cost += span_s / (1 + start_s) * (error + casadi.sumsqr(effort))
-        hard.append(casadi.sumsqr(commands[step]) - (1 if start_s < 1 else _LATER_SHARE**2))
+        if step:
+            hard.append(casadi.sumsqr(commands[step]) - (1 if start_s < 1 else _LATER_SHARE**2))
+        else:  # the limit is on what is flown, so a command may exceed it to tilt sooner
+            hard.append(casadi.sumsqr(accel) / dynamics.max_accel_mps2**2 - 1)
         passes.append(casadi.dot(ahead, towards))
         speeds += [
             (casadi.sumsqr(each) / dynamics.max_speed_mps - dynamics.max_speed_mps) / 2

@@ -73,7 +73,9 @@ class Battery:
             self._ceiling_j -= _LEAST_SCALE * power_w * step_s
 
     def _read(self, reading: BatteryReading, stage: Stage) -> None:
-        if self._unread_is_level:
+        # A gauge that reads high stays at full for a while, which would pass for thrift.
+        is_pinned = min(reading.energy_j, self._reading.energy_j) >= self._uas.energy_j
+        if self._unread_is_level and not is_pinned:
             self._measured_j += self._reading.energy_j - reading.energy_j
             self._modelled_j += self._unread_j
             self._least_modelled_j += self._least_unread_j
@@ -81,8 +83,7 @@ class Battery:
             self._ceiling_j = reading.energy_j
         self._reading = reading
         self._unread_j = self._least_unread_j = 0.0
-        # A gauge that reads high stays at full for a while, which would pass for thrift.
-        self._unread_is_level = stage is Stage.CRUISING and reading.energy_j < self._uas.energy_j
+        self._unread_is_level = stage is Stage.CRUISING
 
     def _scales(self) -> tuple[float, float]:
         doubt = 1 + self._uas.power.uncertainty

@@ -38,7 +38,7 @@ from rendezvous_planner.world.mission import Mission
 
 _ON_GROUND = (Phase.IDLE, Phase.WAITING, Phase.LANDED)
 _TAKEOFF_GRACE_S = 30.0
-_TRY_SHARE = 3.0  # one try may take this many times as long as planned
+_TRY_SHARE = 5.0  # one try may take this many times as long as planned
 # Whatever else went wrong, a receiver that could never have served is the cause to name.
 _NOT_THE_RECEIVERS = (
     *(Reason.REQUESTED, Reason.OVERRIDDEN, Reason.INPUT_LOST, Reason.INPUT_UNFIT),
@@ -193,6 +193,7 @@ class Supervisor:
         """
         risk, way = self._settings.risk, self._way
         is_lingering = self._handover.tried_s > _TRY_SHARE * stay_s(self._settings)
+        is_lingering &= self._handover.hindrance is not Hindrance.HOLDING
         is_too_dear = is_lingering and way.margin_j < -max(risk.kappa_j, 0.0)
         return risk.allow_stranding or (way.safe_margin_j > 0 and not is_too_dear)
 

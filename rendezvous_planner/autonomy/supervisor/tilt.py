@@ -25,11 +25,12 @@ _LINEAR, _SQUARE = (
 )
 _LOG_PRIOR = -0.5 * (np.log(_DRAG_AT_10_MPS2 / 2.8) / 0.6) ** 2
 
-_SAMPLE_S = 1.0
+_SAMPLE_S = 0.6
 _GAP_S = 0.6  # in the odometry, across which no tilt is summed
-_GUSTS_LAST = 4.0  # samples, which so count as one
-_REMEMBERED = 60  # samples, over which the wind itself may change
-_NOISE_MPS2 = 0.06  # in the drag: a trim that is off, and a curve that is none of these
+_UNSEEN_MPS = 0.4  # nor across a leap of the tilt that could hide this much
+_GUSTS_LAST = 5.0  # samples, which so count as one
+_REMEMBERED = 100  # samples, over which the wind itself may change
+_NOISE_MPS2 = 0.09  # in the drag: a trim that is off, and a curve that is none of these
 _TELLING_M2PS2 = 40.0  # of squared changes in ground speed
 _LEVEL = 1e-4  # no aircraft is this level in flight: its odometry carries no tilt
 
@@ -60,9 +61,10 @@ class TiltWind:
         east, north, up = uas.attitude.turn(0.0, 0.0, 1.0)
         push_mps2 = complex(east, north) * GRAVITY_MPS2 / max(up, 0.3)
         self._pushed_mps += (push_mps2 + self._last_mps2) / 2 * min(step_s, _GAP_S)
+        is_smooth = step_s <= _GAP_S and abs(push_mps2 - self._last_mps2) * step_s <= _UNSEEN_MPS
         self._last_s, self._last_mps2 = uas.time_s, push_mps2
         first = self._first
-        if first and step_s <= _GAP_S:
+        if first and is_smooth:
             span_s = uas.time_s - first.time_s
             if span_s < _SAMPLE_S - 1e-6:
                 return

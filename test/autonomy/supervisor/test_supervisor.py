@@ -120,6 +120,35 @@ def test_a_lost_input_turns_the_aircraft_back(lost):
     assert bench.run(1.0, **frozen).reason is Reason.INPUT_LOST
 
 
+@pytest.mark.parametrize(
+    "unfit",
+    [
+        lambda seen: {"battery": replace(seen.battery, fault="the battery is marked dead")},
+        lambda seen: {"uas": replace(seen.uas, position_std_m=1000.0)},
+        lambda seen: {"uas": replace(seen.uas, height_m=0.0)},
+    ],
+    ids=["battery", "error", "height"],
+)
+def test_an_input_that_turns_unfit_releases_nothing_and_turns_the_aircraft_back(unfit):
+    bench = Bench().commit()
+    status = bench.run(**unfit(bench.seen()))
+    assert (status.phase, status.reason, status.release) == (
+        Phase.RETURN,
+        Reason.INPUT_UNFIT,
+        False,
+    )
+    assert status.advice
+
+
+def test_an_idle_aircraft_in_the_air_flies_home_before_its_reserve_is_gone():
+    bench = Bench(uas__power__correct_in_flight=False, wind_uncertainty_mps=0)
+    bench.position_m = (0.0, 150.0)
+    while bench.status.phase is Phase.IDLE and bench.energy_j > 0:
+        bench.run(uas=replace(at_rest(bench.position_m, bench.time_s + 0.5), height_m=10.0))
+    assert (bench.status.phase, bench.status.reason) == (Phase.RETURN, Reason.LOW_BATTERY)
+    assert 18_000 < bench.energy_j < 25_000
+
+
 def test_the_release_needs_the_whole_hold_without_a_break():
     bench = Bench().commit()
     assert not bench.run(2.0).release
