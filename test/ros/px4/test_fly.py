@@ -140,6 +140,7 @@ def test_ctrl_c_aborts_and_lands_at_the_abort_site(rig, command, sitl_mission):
     assert length(rig.craft.position_m - sitl_mission.abort_sites_m[0]) < NEAR_M
 
 
+@pytest.mark.parametrize("rig", ["test_autopilot"], indirect=True)
 def test_with_a_console_it_arms_only_on_the_consoles_start(rig, ros_environment, tmp_path):
     console = Address("http", "127.0.0.1", free_port())
     options = ("--console-url", str(console))
