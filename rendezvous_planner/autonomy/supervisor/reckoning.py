@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from rendezvous_planner.autonomy.costs.floor import Floor
 from rendezvous_planner.autonomy.costs.homing import Homing, WayHome, all_sites_m
-from rendezvous_planner.autonomy.states import Phase
+from rendezvous_planner.autonomy.states import COMMITTED, Phase
 from rendezvous_planner.autonomy.supervisor.battery import Battery
 from rendezvous_planner.autonomy.supervisor.risk import RiskModel
 from rendezvous_planner.autonomy.supervisor.wind import WindWatch
@@ -23,6 +23,7 @@ from rendezvous_planner.world.vectors import Array, vector
 from rendezvous_planner.world.wind import Wind
 
 _RISK_PERIOD_S = 1.0
+_IDLE_RISK_PERIOD_S = 3.0  # while no decision can turn on it soon
 # In seconds of hovering. A wait begins only for a saving clear of the forecast's noise, and then
 # lasts while any saving worth having remains.
 _SAVING_TO_BEGIN_WAITING_S = 4.0
@@ -39,7 +40,7 @@ class Reckoning:
         self._assume(self.wind_watch.wind, self.wind_watch.wind_at_meeting(0.0))
         self._loaded = True
         self._grounded = True
-        self._chose_to_wait = False
+        self._chose_to_wait = self._is_early = self._committed = False
         self.battery = Battery(mission)
         self.uas = UasState(math.nan, mission.start_m, vector())  # the last good odometry
         self.energy = EnergyState(math.nan)
@@ -51,7 +52,7 @@ class Reckoning:
             self.uas = seen.uas
         # A gripper's acknowledgement does not show that the parcel has gone.
         self._loaded = loaded or self._mission.settings.gripper.proof == "none"
-        self._grounded = seen.stage is Stage.ON_GROUND
+        self._grounded, self._committed = seen.stage is Stage.ON_GROUND, phase in COMMITTED
         # Without an autopilot's word, nothing shows that the aircraft flies before the start.
         parked = seen.autopilot is None and phase in (Phase.IDLE, Phase.LANDED)
         stage = Stage.ON_GROUND if parked else seen.stage
@@ -68,7 +69,9 @@ class Reckoning:
 
     def follow_risk(self, seen: Observation) -> None:
         """Keep the risk recent. A decision never relies on this: it assesses afresh."""
-        if not (self.risk.routes and seen.time_s - self.risk.time_s < _RISK_PERIOD_S - 1e-6):
+        is_settled = self._is_early if self._grounded else self._committed and self.chance > 0
+        period_s = _IDLE_RISK_PERIOD_S if is_settled else _RISK_PERIOD_S
+        if not (self.risk.routes and seen.time_s - self.risk.time_s < period_s - 1e-6):
             self.refresh_risk(seen)
 
     def refresh_risk(self, seen: Observation) -> RiskAssessment:
@@ -97,11 +100,12 @@ class Reckoning:
             return False
         saving_s = _SAVING_TO_KEEP_WAITING_S if self._chose_to_wait else _SAVING_TO_BEGIN_WAITING_S
         saving_j = saving_s * self._mission.settings.uas.power.loaded.hover_w
-        leaves = self._risk_model.is_best_to_leave(
+        wait_s = self._risk_model.wait_worth_s(
             seen.time_s, seen.forecast, self.uas, self.energy, saving_j
         )
-        self._chose_to_wait |= not leaves
-        return leaves
+        self._chose_to_wait |= wait_s > 0
+        self._is_early = wait_s > 2 * _IDLE_RISK_PERIOD_S
+        return not wait_s
 
     def way_back(self, committed: bool, ahead_s: float = 0.0) -> WayHome:
         """If the aircraft turned back now, or after flying on as it is for `ahead_s`."""

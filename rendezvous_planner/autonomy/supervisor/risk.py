@@ -15,7 +15,7 @@ from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import Array
 from rendezvous_planner.world.wind import Wind
 
-_WAITS_S = np.array([0.0, 3.0, 12.0, 45.0])  # leaving now, and the later departures it must beat
+_WAITS_S = np.array([0.0, 45.0, 12.0, 3.0])  # leaving now, and the later departures it must beat
 _LOST_CHASE_SHARE = 0.05  # of the battery: keeps a lost car a bad case when there is no reserve
 _FAILURE_BATTERIES = 2.0  # in choosing when to leave, a lost delivery costs this many batteries
 
@@ -62,15 +62,15 @@ class RiskModel:
             time_s, max((each.risk_j for each in routes), default=math.nan), routes
         )
 
-    def is_best_to_leave(
+    def wait_worth_s(
         self,
         time_s: float,
         forecast: Forecast,
         uas: UasState,
         energy: EnergyState,
         least_saving_j: float,
-    ) -> bool:
-        """True when no later take-off promises that saving, counting failures as dear."""
+    ) -> float:
+        """The longest wait that promises that saving, counting failures as dear; 0 if none does."""
         probabilities = np.array([each.probability for each in forecast.routes])
         failure_j = -_FAILURE_BATTERIES * self._uas.energy_j
         expected_j = (
@@ -80,7 +80,8 @@ class RiskModel:
             for each_j in self.margins_after_waits_j(time_s, forecast, uas, energy, _WAITS_S)
         )
         now_j = next(expected_j) + least_saving_j
-        return all(now_j >= later_j for later_j in expected_j)
+        later = zip(_WAITS_S[1:].tolist(), expected_j, strict=True)
+        return next((wait_s for wait_s, later_j in later if later_j > now_j), 0.0)
 
     def margins_after_waits_j(
         self, time_s: float, forecast: Forecast, uas: UasState, energy: EnergyState, waits_s: Array
