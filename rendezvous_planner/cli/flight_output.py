@@ -7,8 +7,6 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-import typer
-
 from rendezvous_planner.autonomy.states import Outcome, Phase
 from rendezvous_planner.autonomy.values import MissionStatus
 from rendezvous_planner.formats import results
@@ -44,15 +42,15 @@ class FlightProgress:
         print("  ".join(parts), file=sys.stderr, flush=True)
 
 
-def finish_flight(
+def tell_flight(
     mission: Mission,
     record: FlightRecord,
     folder: Path,
     as_json: bool,
     notes: Sequence[str] = (),
     **more: object,
-) -> None:
-    """Write and print the results, with `more` added to the summary. Exits with 1 unless safe."""
+) -> bool:
+    """Writes and prints the results, with `more` added to the summary. True if it ended safely."""
     from rendezvous_planner.ui.report.flight import write_flight_report
 
     summary = {**record.summary(), **more}
@@ -73,5 +71,5 @@ def finish_flight(
     write_flight_report(folder / results.REPORT, mission, record, notes=notes)
     if not as_json:
         print(f"Report:  {folder / results.REPORT}")
-    if record.outcome not in _SAFE_ENDS:
-        raise typer.Exit(1)
+    sys.stdout.flush()
+    return record.outcome in _SAFE_ENDS

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from contextlib import suppress
+from itertools import count
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -22,6 +23,9 @@ from rendezvous_planner.cli.track_options import ReadOption
 
 if TYPE_CHECKING:
     from rendezvous_planner.autonomy.values import MissionStatus
+    from rendezvous_planner.formats.flight_record import FlightRecord
+    from rendezvous_planner.ros.flights.px4 import Px4Flight
+    from rendezvous_planner.ros.startup.outside import Outside
 
 AutopilotOption = Annotated[
     str,
@@ -45,15 +49,11 @@ def run(
     console_url: ConsoleUrlOption = None,
 ) -> None:
     """Arm a PX4 aircraft and fly the mission. Ctrl-C aborts to a site."""
-    from rendezvous_planner.cli.flight_output import FlightProgress, finish_flight
     from rendezvous_planner.formats import results
-    from rendezvous_planner.formats.bags.briefing import Briefing
-    from rendezvous_planner.formats.bags.recorder import Recorder
     from rendezvous_planner.formats.drives import load_drive
     from rendezvous_planner.formats.mission.loading import load_mission
     from rendezvous_planner.links.px4.ports import open_port
-    from rendezvous_planner.ros.flights.px4 import Px4Flight, fly_on_px4
-    from rendezvous_planner.ros.flights.recording import recording_listener
+    from rendezvous_planner.ros.flights.px4 import Px4Flight
     from rendezvous_planner.ros.startup.domain import require_ros
     from rendezvous_planner.ros.startup.outside import Outside
     from rendezvous_planner.world.settings.vehicle import VehicleSettings
@@ -66,17 +66,40 @@ def run(
     vehicle = VehicleSettings() if drive else mission.settings.vehicle
     outside = Outside.of(vehicle, console_url_from(console, console_url), os.environ)
     require_ros("fly")
-    folder, progress = results.results_folder(out, mission.name), FlightProgress()
+    ends_safely: list[bool] = []
+    for number in count(1):
+        folder = results.results_folder(
+            out / f"flight-{number}" if out and number > 1 else out, mission.name
+        )
+        flight = Px4Flight(mission, source, overrides, autopilot, drive, folder / results.LOGS)
+        if not (source := _fly(flight, outside, as_json, ends_safely)):
+            break
+        mission = load_mission(source, overrides)
+    if not all(ends_safely):
+        raise typer.Exit(1)
+
+
+def _fly(flight: Px4Flight, outside: Outside, as_json: bool, ends_safely: list[bool]) -> str:
+    """Gives the next flight's mission, if one is ordered."""
+    from rendezvous_planner.cli.flight_output import FlightProgress, tell_flight
+    from rendezvous_planner.formats import results
+    from rendezvous_planner.formats.bags.briefing import Briefing
+    from rendezvous_planner.formats.bags.recorder import Recorder
+    from rendezvous_planner.ros.flights.px4 import fly_on_px4
+    from rendezvous_planner.ros.flights.recording import recording_listener
+
+    mission, folder, progress = flight.mission, flight.log_folder.parent, FlightProgress()
 
     def show(status: MissionStatus) -> None:
         with suppress(OSError):
             progress(status)
 
-    flight = Px4Flight(mission, source, overrides, autopilot, drive, folder / results.LOGS)
-    briefing = Briefing.of(mission, source, overrides, flight.drive_name, seed=0)
+    def tell(record: FlightRecord) -> None:
+        ends_safely.append(tell_flight(mission, record, folder, as_json))
+
+    briefing = Briefing.of(mission, flight.source, flight.overrides, flight.drive_name, seed=0)
     with Recorder(folder / results.BAG, mission, briefing) as recorder:
-        record = fly_on_px4(flight, outside, _say, show, recording_listener(recorder))
-    finish_flight(mission, record, folder, as_json)
+        return fly_on_px4(flight, outside, _say, show, recording_listener(recorder), tell)
 
 
 def _say(text: str) -> None:

@@ -37,7 +37,7 @@ def run(
 ) -> None:
     """Plan a recorded flight again, and say where the decisions differ."""
     from rendezvous_planner.autonomy.states import Outcome
-    from rendezvous_planner.cli.flight_output import finish_flight
+    from rendezvous_planner.cli.flight_output import tell_flight
     from rendezvous_planner.formats import results
     from rendezvous_planner.studies.replay.findings import Findings, changed_settings
     from rendezvous_planner.studies.replay.loading import load_replay
@@ -53,11 +53,9 @@ def run(
     changes = changed_settings(given.flown.settings, mission.settings)
     findings = Findings(result, given.recording, changes)
     more: dict[str, Any] = {"replay": {**findings.summary(), "topics": given.topics}}
-    try:
-        finish_flight(mission, result.record, folder, as_json, notes=list(findings.lines()), **more)
-    except typer.Exit:
-        if result.record.outcome is not Outcome.PENDING:  # a bag that ends early is no failure
-            raise
+    is_safe = tell_flight(mission, result.record, folder, as_json, list(findings.lines()), **more)
+    if not (is_safe or result.record.outcome is Outcome.PENDING):  # a cut bag is no failure
+        raise typer.Exit(1)
 
 
 def _chosen_topics(pairs: list[str]) -> dict[str, str]:

@@ -48,7 +48,7 @@ def run(
     """Fly one simulated mission, and write its summary, trace, bag and report."""
     from rendezvous_planner.autonomy.loop import Inputs
     from rendezvous_planner.autonomy.values import Cycle
-    from rendezvous_planner.cli.flight_output import FlightProgress, finish_flight
+    from rendezvous_planner.cli.flight_output import FlightProgress, tell_flight
     from rendezvous_planner.formats import results
     from rendezvous_planner.formats.bags.briefing import Briefing
     from rendezvous_planner.formats.bags.recorder import Recorder
@@ -84,4 +84,5 @@ def run(
             record = fly_through_nodes(flight, progress, recording_listener(recorder))
         else:
             record = (shown.fly if shown else fly)(scenario, on_tick)
-    finish_flight(mission, record, folder, as_json)
+    if not tell_flight(mission, record, folder, as_json):
+        raise typer.Exit(1)

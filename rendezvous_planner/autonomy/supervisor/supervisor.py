@@ -78,7 +78,7 @@ class Supervisor:
         """Begin the mission. Gives the reason for refusing, or nothing."""
         self.update(seen)
         if self._phase is not Phase.IDLE:
-            return f"one flight is all that a supervisor flies, and it is in {self._phase.label}"
+            return f"one flight at a time: this one is in {self._phase.label}; see next_parcel"
         refusal = why_not_ready(seen, self._settings)
         if not refusal:
             self._enter(Phase.WAITING if seen.stage is Stage.ON_GROUND else Phase.OUTBOUND, seen)

@@ -43,6 +43,9 @@ class Recorder:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._spool.close()
 
     def add(self, topic: Topic, time_s: float, data: bytes) -> None:

@@ -39,6 +39,7 @@ COMMAND = Topic("cmd_vel", _TWIST, best_effort=True)
 ACCEL = Topic("cmd_accel", "geometry_msgs/msg/AccelStamped", best_effort=True)
 RELEASE = Topic("handover/release", _BOOL)
 
+NEXT_FLIGHT = Topic("next_flight", "std_msgs/msg/String")
 RENDEZVOUS_PATH = Topic("plan/rendezvous", _PATH)
 ABORT_PATH = Topic("plan/abort", _PATH)
 MARKERS = Topic("markers", "visualization_msgs/msg/MarkerArray", depth=10)

@@ -18,6 +18,7 @@ from rendezvous_planner.formats.messages import topics
 from rendezvous_planner.ros.flights.logbook import Logbook
 from rendezvous_planner.ros.flights.simulated import Listener
 from rendezvous_planner.ros.startup.domain import private_domain
+from rendezvous_planner.ros.startup.next_flight import ORDER_TAKES_S
 from rendezvous_planner.ros.startup.outside import Outside
 from rendezvous_planner.ros.startup.processes import NodeFailedError, NodeProcesses
 from rendezvous_planner.ros.startup.table import CONSOLE, flight_executables
@@ -75,10 +76,14 @@ def fly_on_px4(
     flight: Px4Flight,
     outside: Outside,
     say: Callable[[str], None],
-    on_progress: Callable[[MissionStatus], None] | None = None,
-    listener: Listener | None = None,
-) -> FlightRecord:
-    """Raises NodeFailedError if it never starts. A flight that is lost sight of stays pending."""
+    on_progress: Callable[[MissionStatus], None],
+    listener: Listener,
+    on_record: Callable[[FlightRecord], None],
+) -> str:
+    """Raises NodeFailedError if it never starts. A flight that is lost sight of stays pending.
+
+    With a console it then stays for the order `next_parcel`, and gives the mission of that.
+    """
     from rendezvous_planner.ros.flights.client import Client
 
     flight.log_folder.mkdir(exist_ok=True)
@@ -93,21 +98,27 @@ def fly_on_px4(
         if client.spin_until(lambda: _supervisors(client), _DISCOVERY_S):
             raise NodeFailedError(_NOT_ALONE)  # `start` would launch its mission, not this one
         logbook = Logbook(client, flight.mission, say, on_progress)
-        if listener:
-            stack.enter_context(listener(client, lambda: logbook.time_s))
+        recording = stack.enter_context(ExitStack())
+        recording.enter_context(listener(client, lambda: logbook.time_s))
+        orders: list[str] = []
+        client.listen(topics.NEXT_FLIGHT, lambda message: orders.append(message.data))
         nodes = stack.enter_context(
             NodeProcesses(flight.parameters(), environment, flight.log_folder)
         )
         nodes.start(_BRIDGE, *flight_executables(), *["simulator"] * flight.has_simulated_car)
         outside.start(nodes)
-        operator = _Operator(flight, client, nodes, logbook, signals, say)
+        operator = _Operator(flight, client, nodes, logbook, signals, orders, say)
         if outside.console:
             say(outside.greeting)
             operator.await_start()
         else:
             operator.start()
+        if not operator.has_begun():  # another mission was ordered instead
+            return operator.await_next_parcel()
         operator.follow()
-        return logbook.record(flight.drive_name)
+        recording.close()
+        on_record(logbook.record(flight.drive_name))
+        return operator.await_next_parcel() if outside.console and logbook.is_over() else ""
 
 
 @dataclass(frozen=True)
@@ -117,6 +128,7 @@ class _Operator:
     nodes: NodeProcesses
     logbook: Logbook
     signals: list[int]
+    orders: list[str]  # the missions of those for the next parcel
     say: Callable[[str], None]
 
     def start(self) -> None:
@@ -132,11 +144,20 @@ class _Operator:
 
     def await_start(self) -> None:
         """The order comes from the console, which also shows what stands in its way."""
-        while not self.client.spin_until(self._has_begun, _RETRY_S):
+        while not self.client.spin_until(lambda: self.orders or self.has_begun(), _RETRY_S):
             if self.nodes.processes[CONSOLE].poll() is not None:
                 raise NodeFailedError(f"the console ended\n{self.nodes.log(CONSOLE).strip()}")
             if self.signals:
                 raise NodeFailedError("the mission was not started: interrupted")
+
+    def await_next_parcel(self) -> str:
+        """Its mission; empty if the operator ends the command, or the console has ended."""
+        console = self.nodes.processes[CONSOLE]
+        if not (self.signals or self.orders):
+            self.say("for another flight, press Next parcel on the console; Ctrl-C ends")
+        self.client.spin_until(lambda: self.orders or self.signals or console.poll() is not None)
+        self.client.spin_until(lambda: self.signals, ORDER_TAKES_S / 2)
+        return "" if self.signals or not self.orders else self.orders[-1]
 
     def follow(self) -> None:
         """A node that dies is no reason to leave: the others, or PX4, are bringing it home."""
@@ -157,7 +178,7 @@ class _Operator:
                 self.say("aborting to a site; Ctrl-C again leaves the aircraft to PX4's Return")
                 has_aborted = not self._call("abort")
 
-    def _has_begun(self) -> bool:
+    def has_begun(self) -> bool:
         """Raises NodeFailedError if it never should."""
         self.nodes.check()
         if _supervisors(self.client) > 1:
@@ -166,7 +187,7 @@ class _Operator:
 
     def _try_to_start(self) -> str:
         """What stands in the way; empty once the mission has begun."""
-        if self._has_begun():
+        if self.has_begun():
             return ""
         state, status = self.logbook.state, self.logbook.status
         if state is None:

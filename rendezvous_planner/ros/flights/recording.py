@@ -25,19 +25,26 @@ _LAST_WORD_S = 1.0
 
 
 def recording_listener(recorder: Recorder) -> Listener:
+    """When it is left, the bag is complete and nothing more is recorded."""
+
     @contextmanager
     def listen(client: Client, now_s: Callable[[], float]) -> Iterator[None]:
         from rendezvous_planner.ros.shared.endpoints import create_subscription
 
         recording = _GraphRecording(recorder, now_s)
+        subscriptions = []
         for topic in (*topics.INPUTS, *topics.DECISIONS):
             hear = partial(recording.hear, topic)
             # The bytes as they were sent. rclpy's `serialize_message` would leave stray ones at
             # the end of a message with an empty array, which strict readers refuse.
-            create_subscription(client.node, topic, hear, _QUEUE_DEPTH).raw = True
+            subscriptions.append(create_subscription(client.node, topic, hear, _QUEUE_DEPTH))
+            subscriptions[-1].raw = True
         yield
         # Another subscription may have heard of the landing first.
         client.spin_until(lambda: recording.has_landed, _LAST_WORD_S)
+        for each in subscriptions:
+            client.node.destroy_subscription(each)
+        recorder.close()
 
     return listen
 

@@ -11,19 +11,23 @@ from rendezvous_planner.ros.shared.factory import interface
 from rendezvous_planner.ros.shared.inputs import Diagnosis
 from rendezvous_planner.ros.shared.mission_node import MissionNode
 from rendezvous_planner.ros.shared.onlooker import FOR_THE_OPERATOR, Onlooker
-from rendezvous_planner.ui.console.picture import ABORT, START, Flight
+from rendezvous_planner.ui.console.picture import ABORT, NEXT_PARCEL, START, Flight
 from rendezvous_planner.ui.console.site import open_console
 from rendezvous_planner.world.settings.address import Address
 
-_ORDERS = (START, ABORT)  # each calls the Trigger service of its name
+_TRIGGER = "std_srvs/srv/Trigger"
+# Each calls the service of its name, which is of this type.
+_ORDERS = {START: _TRIGGER, ABORT: _TRIGGER, NEXT_PARCEL: "rendezvous_planner/srv/NextParcel"}
 _ANSWER_WITHIN_S = 5.0
 
 
 class ConsoleNode(MissionNode):
     def __init__(self, **node_arguments: Any) -> None:
         super().__init__("console", **node_arguments)
-        trigger = interface("std_srvs/srv/Trigger")
-        orders = {each: partial(_call, self.create_client(trigger, each.name)) for each in _ORDERS}
+        orders = {
+            each: partial(_call, self.create_client(interface(kind), each.name))
+            for each, kind in _ORDERS.items()
+        }
         flight = Flight(self.mission, Onlooker(self, FOR_THE_OPERATOR).picture, orders)
         self.server = open_console(Address.parse(self.options.console_url), given_tokens(), flight)
         page = f"{self.server.address}/${Role.OPERATOR.variable}/{Role.OPERATOR.value}"

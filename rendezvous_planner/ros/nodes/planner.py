@@ -79,6 +79,9 @@ class PlannerNode(ComponentNode):
         if self._is_commanding:
             self._commands.publish(velocity_to_message(make, self.now_s, vector()))
 
+    def is_flying(self) -> bool:
+        return self._status is not None and self._status.phase not in (Phase.IDLE, Phase.LANDED)
+
     def diagnose(self, diagnosis: Diagnosis) -> None:
         super().diagnose(diagnosis)
         steering = (

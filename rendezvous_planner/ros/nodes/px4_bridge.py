@@ -71,6 +71,9 @@ class Px4BridgeNode(MissionNode):
         self._worker.stop()
         self._thread.join()
 
+    def is_flying(self) -> bool:
+        return self._state is not None and self._state.stage is not Stage.ON_GROUND
+
     def diagnose(self, diagnosis: Diagnosis) -> None:
         if not time.monotonic() - self._heard_s < _SILENT_S:
             diagnosis.problems.append(f"no position from the autopilot on {self._settings.address}")

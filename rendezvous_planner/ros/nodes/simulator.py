@@ -7,7 +7,7 @@ import time
 from typing import Any
 
 from rendezvous_planner.autonomy.states import RELEASE_LASTS_S, Phase
-from rendezvous_planner.autonomy.values import MissionStatus
+from rendezvous_planner.autonomy.values import MissionStatus, Stage
 from rendezvous_planner.formats.drives import load_drive
 from rendezvous_planner.formats.flight_record import TraceRow
 from rendezvous_planner.formats.messages import topics
@@ -83,6 +83,9 @@ class SimulatorNode(MissionNode):
     def reset(self) -> None:
         if not self._owns_time:
             self._begin_again()
+
+    def is_flying(self) -> bool:
+        return self._uas is not None and self.truth.aircraft.stage is not Stage.ON_GROUND
 
     def diagnose(self, diagnosis: Diagnosis) -> None:
         diagnosis.values["time_s"] = f"{self.truth.time_s:.1f}"

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from rendezvous_planner.autonomy.driver.values import CarEstimate, Forecast
+from rendezvous_planner.autonomy.states import Hindrance, Phase
 from rendezvous_planner.autonomy.supervisor.supervisor import Supervisor
 from rendezvous_planner.autonomy.values import (
     AutopilotState,
@@ -17,6 +18,7 @@ from rendezvous_planner.autonomy.values import (
     MissionStatus,
     Observation,
     Plan,
+    Stage,
     WindReading,
 )
 from rendezvous_planner.formats.messages import topics
@@ -27,6 +29,7 @@ from rendezvous_planner.ros.shared.action import MissionAction, why_another_driv
 from rendezvous_planner.ros.shared.component_node import ComponentNode
 from rendezvous_planner.ros.shared.factory import interface, make
 from rendezvous_planner.ros.shared.inputs import Diagnosis
+from rendezvous_planner.ros.shared.next_parcel import NextParcel
 
 _NO_TIME = "no /clock has arrived yet"
 
@@ -53,6 +56,7 @@ class SupervisorNode(ComponentNode):
         self.create_service(trigger, "abort", partial(_answer, self._abort))
         assess_risk = interface("rendezvous_planner/srv/AssessRisk")
         self.create_service(assess_risk, "assess_risk", self._assess_risk)
+        self._next_parcel = NextParcel(self)
 
     def reset(self) -> None:
         super().reset()
@@ -77,6 +81,13 @@ class SupervisorNode(ComponentNode):
     def stop(self) -> None:
         self._releases.publish(make(topics.RELEASE.type_name, data=False))
         self._action.give_up("the supervisor is shutting down")
+
+    def is_flying(self) -> bool:
+        status, autopilot = self._status, self._autopilot
+        if status is None or (autopilot and autopilot.stage is not Stage.ON_GROUND):
+            return True
+        is_aloft = status.hindrance is Hindrance.ALOFT_UNSTARTED
+        return is_aloft or status.phase not in (Phase.IDLE, Phase.LANDED)
 
     def diagnose(self, diagnosis: Diagnosis) -> None:
         super().diagnose(diagnosis)
@@ -131,6 +142,8 @@ class SupervisorNode(ComponentNode):
             self.advance()
 
     def _start(self) -> str:
+        if self.next_mission:
+            return "the nodes are beginning again, for the next parcel"
         # Unheard, an autopilot on the ground would be taken for an aircraft that is cruising.
         state_topic = self.resolve_topic_name(topics.AUTOPILOT.name)
         if self._autopilot is None and self.count_publishers(state_topic):

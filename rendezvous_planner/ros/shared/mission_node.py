@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -16,6 +17,7 @@ from rendezvous_planner.ros.shared.endpoints import create_publisher, create_sub
 from rendezvous_planner.ros.shared.factory import interface, make
 from rendezvous_planner.ros.shared.inputs import MAX_LEAD_S, Diagnosis, InputWatch
 from rendezvous_planner.ros.shared.parameters import read_parameters
+from rendezvous_planner.ros.startup.next_flight import ORDER_TAKES_S
 
 _JUMP_BACK_S = 0.5  # a smaller step back only holds time still
 _OVERTAKE_S = 0.25  # how far a message may be ahead of the /clock that was sent before it
@@ -36,12 +38,22 @@ class MissionNode(Node):  # type: ignore[misc]
         self._quiet_until_s = time.monotonic() + _QUIET_START_S
         self._diagnostics = self.publisher(topics.DIAGNOSTICS)
         self.every_real(1.0, self._publish_diagnostics)
+        self.next_mission, self._ordered_s = "", math.inf
+        create_subscription(self, topics.NEXT_FLIGHT, self._on_next_flight)
+
+    @property
+    def is_due_to_begin_again(self) -> bool:
+        return time.monotonic() - self._ordered_s > ORDER_TAKES_S
 
     def reset(self) -> None:
         """Time has jumped back: forget everything that was stamped before."""
 
     def stop(self) -> None:
         """The process is ending. What is published here still goes out."""
+
+    def is_flying(self) -> bool:
+        """As far as this node knows. It then obeys no order to begin again."""
+        return False
 
     def diagnose(self, diagnosis: Diagnosis) -> None:
         """Add this node's own values and problems."""
@@ -97,6 +109,12 @@ class MissionNode(Node):  # type: ignore[misc]
             self.reset()
         self.now_s = max(self.now_s, clock_s)
         return self.now_s > 0
+
+    def _on_next_flight(self, message: Message) -> None:
+        if self.is_flying():
+            self.get_logger().warning("ignoring an order to begin again, in flight")
+        else:
+            self.next_mission, self._ordered_s = message.data, time.monotonic()
 
     def _clock_s(self) -> float:
         return self.get_clock().now().nanoseconds / 1_000_000_000

@@ -19,6 +19,7 @@ from rendezvous_planner.formats.mission.loading import load_mission
 from rendezvous_planner.formats.mission.validation import dotted, first_complaint
 from rendezvous_planner.ros.shared.options import NodeOptions
 from rendezvous_planner.ros.shared.parameter_files import blocks_in_arguments, unheard
+from rendezvous_planner.ros.startup.next_flight import ordered_mission
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.settings.base import Section
 from rendezvous_planner.world.settings.catalogue import declared_settings
@@ -33,23 +34,31 @@ _FIXED_QOS = (
 def read_parameters(node: Node) -> tuple[NodeOptions, Mission]:
     """Validates what the node was given, and declares every parameter with the value in force."""
     _warn_of_ignored(node)
-    # rclpy has no public way to see a parameter that was given but never declared.
-    given = {
-        name: parameter.value
-        for name, parameter in node._parameter_overrides.items()
-        if name.split(".")[0] not in _OF_ROS
-    }
+    given = _given(node)
     _refuse_unknown(list(given))
+    if ordered := ordered_mission():
+        given["mission"] = ordered
     options = _options({name: given[name] for name in given if name in NodeOptions.model_fields})
-    overrides = {
-        name: _from_ros(name, value)
-        for name, value in given.items()
-        if name not in NodeOptions.model_fields
-    }
-    mission = _load(options.mission, json.dumps(overrides, default=str))
+    mission = _load(options.mission, _overrides_json(node))
     _declare(node, options)
     _declare(node, mission.settings)
     return options, mission
+
+
+def load_afresh(node: Node, source: str) -> Mission:
+    """As the node would, if it began now with this mission."""
+    return load_mission(source, json.loads(_overrides_json(node)))
+
+
+def _given(node: Node) -> dict[str, Any]:
+    # rclpy has no public way to see a parameter that was given but never declared.
+    every = node._parameter_overrides.items()
+    return {name: each.value for name, each in every if name.split(".")[0] not in _OF_ROS}
+
+
+def _overrides_json(node: Node) -> str:
+    settings = (each for each in _given(node).items() if each[0] not in NodeOptions.model_fields)
+    return json.dumps({name: _from_ros(name, value) for name, value in settings}, default=str)
 
 
 @lru_cache(maxsize=1)

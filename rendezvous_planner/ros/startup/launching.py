@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from launch.actions import DeclareLaunchArgument
@@ -19,6 +21,7 @@ from rendezvous_planner.formats.mission.loading import load_mission
 from rendezvous_planner.formats.tokens import Role, check_tokens, given_tokens
 from rendezvous_planner.ros.shared.options import NodeOptions
 from rendezvous_planner.ros.shared.parameter_files import blocks_in_file, values_for
+from rendezvous_planner.ros.startup.next_flight import NOTE_VARIABLE
 from rendezvous_planner.ros.startup.table import CAR_LINK, CONSOLE, PACKAGE, flight_executables
 from rendezvous_planner.ui.console.access import console_address
 from rendezvous_planner.world.settings.vehicle import VehicleSettings
@@ -71,6 +74,8 @@ def nodes(
 ) -> list[Any]:
     """`extra` goes to each launch_ros Node, as `respawn=True` does."""
     file = LaunchConfiguration("params_file").perform(context)
+    namespace = LaunchConfiguration("namespace").perform(context)
+    note = Path(_notes().name) / f"mission{namespace.replace('/', '.')}"
     return [
         Node(
             package=PACKAGE,
@@ -78,6 +83,7 @@ def nodes(
             namespace=LaunchConfiguration("namespace"),
             parameters=[_existing(file), dict(parameters)] if file else [dict(parameters)],
             output="screen",
+            additional_env={NOTE_VARIABLE: str(note)},
             **extra,
         )
         for executable in executables
@@ -128,6 +134,12 @@ def vehicle_settings(context: LaunchContext) -> VehicleSettings:
     given = values_for(node, blocks_in_file(_existing(file))) if file else {}
     overrides = {name: value for name, value in given.items() if name == "vehicle.source"}
     return load_mission(mission, overrides).settings.vehicle
+
+
+@cache
+def _notes() -> TemporaryDirectory[str]:
+    """It lasts as long as the launch."""
+    return TemporaryDirectory(prefix="rendezvous-")
 
 
 def _existing(file: str) -> str:

@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import Any
 
 from rendezvous_planner.errors import InputError
+from rendezvous_planner.ros.startup.next_flight import begin_again
 from rendezvous_planner.ros.startup.table import ALL_CLASSES, EXECUTABLES, PACKAGE
 
 PARENT_VARIABLE = "RENDEZVOUS_PARENT_PID"  # the process that this one must not outlive
@@ -36,10 +37,12 @@ def main(executable: str) -> int:
         parent = int(os.environ[PARENT_VARIABLE])
         threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     try:
-        _run(EXECUTABLES[executable], signals)
+        next_mission = _run(EXECUTABLES[executable], signals)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return _BAD_INPUT
+    if next_mission and not signals:
+        begin_again(next_mission)
     return 0
 
 
@@ -48,7 +51,8 @@ def node_class(name: str) -> Any:
     return getattr(import_module(module), class_name)
 
 
-def _run(names: tuple[str, ...], signals: list[int]) -> None:
+def _run(names: tuple[str, ...], signals: list[int]) -> str:
+    """Gives the next mission, if it ends on the order for another parcel."""
     import rclpy
     from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
@@ -65,8 +69,9 @@ def _run(names: tuple[str, ...], signals: list[int]) -> None:
             nodes.append(node_class(name)())
             executor.add_node(nodes[-1])
         gc.freeze()  # or each full collection would walk every library's objects, in flight
-        while not signals:
+        while not (signals or all(node.is_due_to_begin_again for node in nodes)):
             executor.spin_once(_POLL_S)
+        return str(nodes[0].next_mission)
     finally:
         for node in nodes:
             node.read_clock()

@@ -12,7 +12,7 @@ from rendezvous_planner.ui.console.checks import checks
 from rendezvous_planner.ui.console.picture import Flight, Picture
 from rendezvous_planner.ui.console.vehicles import vehicles
 from rendezvous_planner.ui.report.packing import packed
-from rendezvous_planner.ui.report.timeline import _belief
+from rendezvous_planner.ui.report.timeline import belief_of
 from rendezvous_planner.ui.report.wording import energy, metres, percent, seconds
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import length
@@ -111,7 +111,7 @@ def _beliefs(mission: Mission, picture: Picture) -> dict[str, Any]:
     numbers = {route.name: number for number, route in enumerate(mission.routes)}
     routes = seen.forecast.routes if picture.is_seeking else ()
     return {
-        "belief": _belief(Cycle(seen.forecast, seen.candidates, seen.plan, status), numbers),
+        "belief": belief_of(Cycle(seen.forecast, seen.candidates, seen.plan, status), numbers),
         "chances": {
             numbers[each.route]: packed(each.probability, 3)
             for each in routes

@@ -57,8 +57,15 @@ def _may_abort(status: MissionStatus | None) -> bool:
     return status.phase not in (Phase.IDLE, Phase.LANDED)
 
 
+def _may_reset(status: MissionStatus | None) -> bool:
+    return status is not None and status.phase is Phase.LANDED
+
+
 START = Order("start", "Start", "Arm and fly this mission?", _may_start)
 ABORT = Order("abort", "Abort", "", _may_abort)
+NEXT_PARCEL = Order(
+    "next_parcel", "Next parcel", "Read the mission again, for a new flight?", _may_reset
+)
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,7 @@ def cycle_columns(mission: Mission, record: FlightRecord, clock: Clock) -> dict[
             [each.margin_j + reserve_j if each.phase in SEEKING else math.nan for each in statuses]
         ),
         **_route_columns(cycles, numbers),
-        "beliefs": [_belief(each, numbers) for each in cycles],
+        "beliefs": [belief_of(each, numbers) for each in cycles],
     }
 
 
@@ -95,7 +95,7 @@ def _forecasts(cycle: Cycle, numbers: dict[str, int]) -> list[RouteForecast]:
     return [each for each in cycle.forecast.routes if each.route in numbers]
 
 
-def _belief(cycle: Cycle, numbers: dict[str, int]) -> dict[str, Any]:
+def belief_of(cycle: Cycle, numbers: dict[str, int]) -> dict[str, Any]:
     """What the map and the chart of the deviation show at one moment."""
     now_s, target = cycle.status.time_s, _target(cycle)
     ahead_s = target.time_s - now_s if target else _AHEAD_S

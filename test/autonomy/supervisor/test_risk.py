@@ -69,6 +69,6 @@ def test_it_is_best_to_wait_while_the_car_is_far_and_to_leave_when_it_nears():
 
     def leaves(from_m):
         forecast = steady_forecast(mission, 4.0, from_m=from_m, routes=mission.routes[:1])
-        return model.is_best_to_leave(0.0, forecast, at_rest(), energy, least_saving_j=500)
+        return not model.wait_worth_s(0.0, forecast, at_rest(), energy, least_saving_j=500)
 
     assert [leaves(from_m) for from_m in (0, 150, 380)] == [False, False, True]
