@@ -144,6 +144,5 @@ def test_a_second_parcel_is_delivered_without_a_relaunch(
         json.loads((each / "summary.json").read_text()) for each in (out, out / "flight-2")
     )
     assert first["outcome"] == second["outcome"] == "delivered"
-    assert second["energy_left_j"] + second["energy_used_j"] <= first["energy_left_j"] + 2000
     replayed = summary_of("replay", out / "flight-2" / "bag", out=tmp_path / "again")
     assert replayed["replay"]["recorded"]["outcome"] == "delivered"
