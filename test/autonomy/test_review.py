@@ -9,7 +9,7 @@ from rendezvous_planner.autonomy.review import contradictions
     ("changes", "named"),
     [
         ({"driver__position_noise_m": 4}, "handover.radius_m is 5, and 11 would do"),
-        ({"handover__hold_s": 200}, "handover.patience_s"),
+        ({"handover__hold_s": 400}, "handover.patience_s"),
         ({"handover__release_delay_s": 2, "handover__confirm_timeout_s": 1}, "confirm_timeout_s"),
         ({"supervisor__min_height_m": 20}, "min_height_m"),
         ({"handover__sensor": "marker", "handover__height_m": 12}, "handover.height_m"),

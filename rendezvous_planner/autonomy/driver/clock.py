@@ -7,6 +7,7 @@ from collections import deque
 from rendezvous_planner.world.settings.driver import DriverSettings
 
 _REMEMBERED_FIXES = 60
+_SET_WITHIN_S = 0.5
 _SETTLED_FIXES = 10
 _WHOLE_STAMPS = 3  # in a row, before they are taken to be cut
 _JITTER_S = 0.02  # of this computer's own scheduling
@@ -53,7 +54,8 @@ class CarClock:
             (least_s, most_s), self.advice = (stated[0], heard[1]), _BEHIND
         else:
             least_s, most_s, self.advice = max(stated[0], heard[0]), min(stated[1], heard[1]), ""
-        # Stamps are believed for as long as they can be right.
-        possible_s = (each_s for each_s in (cut_s / 2, 0.0) if least_s <= each_s <= most_s)
+        # A clock that is meant to be set is believed for as long as it can be right.
+        believed_s = (cut_s / 2, 0.0) if doubt_s <= _SET_WITHIN_S else ()
+        possible_s = (each_s for each_s in believed_s if least_s <= each_s <= most_s)
         self.shift_s = next(possible_s, (least_s + most_s) / 2)
         self.least_shift_s, self.most_shift_s = least_s, most_s

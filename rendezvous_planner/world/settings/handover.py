@@ -39,7 +39,7 @@ class HandoverSettings(Section):
     """How long after the first signal to give up on its confirmation."""
     max_attempts: Annotated[Count, Field(ge=1)] = 6
     """An attempt begins on reaching the car, or descending to its marker, and ends on losing it."""
-    patience_s: Positive = 180.0
+    patience_s: Positive = 300.0
     """How long to go on trying, from first reaching the car."""
     height_m: Annotated[Number, Field(ge=0.5, le=50)] = 2.0
     """With a marker, the height above it at the release."""
