@@ -15,6 +15,7 @@ from rendezvous_planner.ros.shared.endpoints import create_subscription
 from rendezvous_planner.ros.shared.mission_node import MissionNode
 from rendezvous_planner.ros.shared.starter import Starter
 from rendezvous_planner.ros.simulated.sensors import CarSensors, UasSensors
+from rendezvous_planner.sim.aircraft import Command
 from rendezvous_planner.sim.drivers import simulated_drive
 from rendezvous_planner.sim.truth import STEP_S, Truth
 
@@ -46,7 +47,7 @@ class Rig(MissionNode):
                 return
             self._began_s = self.now_s
         while self._began_s + self.truth.time_s + STEP_S / 2 < self.now_s:
-            self.truth.step(self.plan.setpoint_mps, self.plan.status.phase, release=False)
+            self.truth.step(Command(self.plan.setpoint_mps), self.plan.status.phase, release=False)
         stamp_s = self._began_s + self.truth.time_s
         self._uas.publish(self.truth, stamp_s)
         sent_s = time.monotonic()

@@ -50,7 +50,7 @@ class _LastMoment:
     def decide(self, seen: Observation) -> Ruling:
         return Ruling(commit=True)
 
-    def reason_to_give_up(self, seen: Observation, committed: bool) -> Reason:
+    def reason_to_give_up(self, seen: Observation, committed: bool, is_beside: bool) -> Reason:
         way = self._reckoning.way_back(committed=True, ahead_s=_LOOKAHEAD_S)
         margin_j = way.least_margin_j if self._keep_reserve else way.safe_margin_j
         return Reason.NONE if margin_j > 0 else Reason.LOW_BATTERY

@@ -4,10 +4,15 @@ from pathlib import Path
 
 import pytest
 import yaml
+from mcap.reader import make_reader
 from support.bags import entries_of, summary_of
 
 from rendezvous_planner import load_mission, simulate
+from rendezvous_planner.autonomy.states import Outcome
+from rendezvous_planner.formats.bags.decoding import decoder
 from rendezvous_planner.formats.bags.source import open_bag
+from rendezvous_planner.formats.bags.storage import Channel
+from rendezvous_planner.formats.messages import topics
 
 STORED = Path(__file__).parent / "stored"
 SUMMARY_1 = {
@@ -50,3 +55,20 @@ def test_a_stored_bag_of_format_1_opens_whole_and_replays(tmp_path):
     assert replayed["replay"]["recorded"]["outcome"] == "delivered"
     # A later planner may decide otherwise, but it must get as far as deciding.
     assert replayed["decision"] == "commit"
+
+
+def stored_statuses():
+    with (STORED / "bag" / "bag_0.mcap").open("rb") as file:
+        return [each.data for *_, each in make_reader(file).iter_messages("/mission_status")]
+
+
+def test_a_stored_status_is_read_even_from_a_bag_that_holds_no_definitions():
+    decode = decoder(Channel("/mission_status", topics.STATUS.type_name, "cdr", ""))
+    assert decode(stored_statuses()[-1]).outcome == Outcome.DELIVERED
+
+
+@pytest.mark.ros
+def test_a_stored_status_can_still_be_played_to_the_live_nodes():
+    from rendezvous_planner.ros.nodes.played_requests import played_status
+
+    assert played_status(stored_statuses()[-1]).outcome == Outcome.DELIVERED

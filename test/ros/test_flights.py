@@ -43,7 +43,7 @@ def test_nothing_flies_until_started_and_an_abort_lands_at_the_abort_site(graph)
     simulator = graph.add_simulation(auto_start=False)
     graph.wait(lambda: simulator.truth.time_s > 1)
     assert {row.phase for row in simulator.trace} == {Phase.IDLE}
-    assert length(simulator.trace[-1].uas_m - (220, 40)) == 0
+    assert length(simulator.trace[-1].uas_m - (220, 40)) < 0.1  # it drifts as it hovers
 
     risk = graph.client.call(*ASSESS_RISK)
     assert risk.success

@@ -111,7 +111,7 @@ def test_without_ros_the_message_says_what_to_do(monkeypatch):
 
 
 def test_the_build_files_agree_with_the_package():
-    listed = re.search(r"foreach\(executable (.*)\)", (CHECKOUT / "CMakeLists.txt").read_text())
+    listed = re.search(r"foreach\(executable ([^)]*)", (CHECKOUT / "CMakeLists.txt").read_text())
     assert set(listed[1].split()) == set(EXECUTABLES)
     assert f"<version>{__version__}</version>" in (CHECKOUT / "package.xml").read_text()
 

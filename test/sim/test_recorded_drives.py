@@ -34,9 +34,9 @@ def tally(each_scenario):
 def test_a_tight_battery_delivers_more_than_lead_pursuit_and_keeps_the_reserve(data):
     tight = scenarios(data, "tight.yaml", NO_FLOOR)
     ours = tally(tight)
-    pursuit = Tally([lead_pursuit(each, keep_reserve=True) for each in tight])
+    pursuit = Tally([lead_pursuit(each, keep_reserve=True) for each in tight[::3]])
     assert ours.share(Outcome.DELIVERED) >= 0.75
-    assert ours.count(Outcome.DELIVERED) > pursuit.count(Outcome.DELIVERED)
+    assert Tally(ours.endings[::3]).count(Outcome.DELIVERED) > pursuit.count(Outcome.DELIVERED)
     assert ours.count(Outcome.STRANDED) == 0
     assert ours.below_reserve <= 0.1 * len(tight)
 

@@ -60,6 +60,7 @@ class CarFilter:
         self._unrest = _WITHOUT_VELOCITY
         self._pp, self._aa = first.variance_m2, 0.5
         self._vv = 15.0**2 if first.velocity_mps is None else self._speed_noise
+        self._fit = 2.0  # the mean of the squared innovations, in variances
         self._pv = self._pa = self._va = 0.0
 
     @classmethod
@@ -82,6 +83,13 @@ class CarFilter:
     @property
     def speed_std_mps(self) -> float:
         return math.sqrt(self._vv)
+
+    @property
+    def velocity_error_mps(self) -> float:
+        """On each axis. From positions alone it goes by how well they have lately fitted, since
+        `speed_std_mps` then allows for a manoeuvre at any moment."""
+        is_measured = self.measured_mps is not None or self._unrest is _BY_MARKER
+        return self.speed_std_mps * (1.0 if is_measured else math.sqrt(0.1 + 0.5 * self._fit))
 
     @property
     def knows_velocity(self) -> bool:
@@ -183,7 +191,9 @@ class CarFilter:
         noise = reading.variance_m2
         surprise = abs(error_m) ** 2 / (self._pp + noise) / _SURPRISE
         excess_m2 = max(surprise - 0.5, 0.0) * _SURPRISE * (self._pp + noise) / 2
-        self.misfit_m2 += (excess_m2 - self.misfit_m2) * min(step_s / _MISFIT_LASTS_S, 1.0)
+        share = min(step_s / _MISFIT_LASTS_S, 1.0)
+        self.misfit_m2 += share * (excess_m2 - self.misfit_m2)
+        self._fit += share * (surprise * _SURPRISE / 2 - self._fit)
         confirmed = (error_m * self._last_surprise_m.conjugate()).real > 0
         self._last_surprise_m = error_m if surprise > 0.5 else 0j
         if surprise > 1 and not confirmed:

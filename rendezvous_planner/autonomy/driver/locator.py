@@ -90,7 +90,7 @@ class Locator:
                 accel_mps2=from_complex(car.accel_mps2),
                 # A stated error is mostly a bias, which no averaging removes.
                 position_std_m=math.sqrt(max(car.stated_variance_m2, usual_m2) + car.misfit_m2),
-                velocity_std_mps=car.speed_std_mps,
+                velocity_std_mps=car.velocity_error_mps,
                 receiver_std_m=math.sqrt(usual_m2),
                 earlier_s=clock.shift_s - clock.least_shift_s,
                 later_s=clock.most_shift_s - clock.shift_s,
@@ -107,7 +107,7 @@ class Locator:
             velocity_mps=from_complex(car.velocity_mps),
             accel_mps2=from_complex(car.accel_mps2),
             position_std_m=car.position_std_m,
-            velocity_std_mps=car.speed_std_mps,
+            velocity_std_mps=car.velocity_error_mps,
             receiver_std_m=by_fixes.receiver_std_m,
             marker_height_m=self.marker.height_m,
         )

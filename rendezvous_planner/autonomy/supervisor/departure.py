@@ -22,7 +22,7 @@ class Departure:
         if astray and self._car_watch.has_joined:  # waiting for a car to turn up costs nothing
             return astray
         if self._settings.uas.launch == "now":
-            return self._rule.reason_to_give_up(seen, committed=False)
+            return self._rule.reason_to_give_up(seen, committed=False, is_beside=False)
         return Reason.NONE
 
     def hindrance(self, seen: Observation, receiver_will_do: bool) -> Hindrance:

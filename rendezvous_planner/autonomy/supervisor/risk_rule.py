@@ -43,8 +43,11 @@ class RiskRule:
             return Ruling(give_up=car_trouble(seen, self._settings) or Reason.RISK_TOO_HIGH)
         return Ruling()
 
-    def reason_to_give_up(self, seen: Observation, committed: bool) -> Reason:
-        hopeless = bool(self._reckoning.risk.routes) and self._has_no_hope(committed)
+    def reason_to_give_up(self, seen: Observation, committed: bool, is_beside: bool) -> Reason:
+        # A car that is right there needs no forecast.
+        hopeless = (
+            bool(self._reckoning.risk.routes) and self._has_no_hope(committed) and not is_beside
+        )
         too_long = self._hopeless.update(seen.time_s, hopeless) > _HOPELESS_S
         return self.why_hopeless(seen) if too_long else Reason.NONE
 

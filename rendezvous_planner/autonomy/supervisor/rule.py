@@ -28,8 +28,8 @@ class Rule(Protocol):
     def decide(self, seen: Observation) -> Ruling:
         """Called in each step between the take-off and the commit."""
 
-    def reason_to_give_up(self, seen: Observation, committed: bool) -> Reason:
-        """Why going on cannot pay, if it cannot."""
+    def reason_to_give_up(self, seen: Observation, committed: bool, is_beside: bool) -> Reason:
+        """Why going on cannot pay, if it cannot. `is_beside` is true next to the car."""
 
     def why_hopeless(self, seen: Observation) -> Reason:
         """What to blame when the time is up."""

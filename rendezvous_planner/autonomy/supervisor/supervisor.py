@@ -216,10 +216,11 @@ class Supervisor:
             return Reason.INPUT_LOST
         if failed := self._handover.reason_to_give_up():
             return failed
+        is_beside = self._committed and self._handover.is_beside
         astray = self._car_watch.reason_to_give_up(seen)
-        hopeless = self._rule.reason_to_give_up(seen, self._committed)
-        if self._committed and self._handover.is_beside:  # a car right there needs no forecast
-            return Reason.NONE
+        hopeless = self._rule.reason_to_give_up(seen, self._committed, is_beside)
+        if is_beside:  # wherever it is driving, and a hold that has begun is seen through
+            return Reason.NONE if self._handover.is_steady else hopeless
         return astray or hopeless
 
     def _give_up(self, reason: Reason, seen: Observation, phase: Phase = Phase.RETURN) -> None:

@@ -21,6 +21,7 @@ from rendezvous_planner.formats.mission.yaml_document import YamlDocument
 from rendezvous_planner.formats.text import read_text
 from rendezvous_planner.formats.tokens import given_tokens, without_tokens
 from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.settings.mission import MissionSettings
 from rendezvous_planner.world.track import Track
 
 
@@ -74,7 +75,7 @@ class Briefing:
             dict(overrides),
             drive,
             seed,
-            mission.settings.model_dump(mode="json"),
+            _as_flown(mission.settings),
             routes,
             [
                 _Drive(each.name, each.time_s.tolist(), each.position_m.tolist())
@@ -126,3 +127,13 @@ def _track(drive: _Drive, bag: Path) -> Track:
     if not (is_whole and (np.diff(time_s) > 0).all()):
         raise InputError(bag, f"the earlier drive '{drive.name}' is damaged", MISSION.name)
     return Track(drive.name, time_s, position_m)
+
+
+def _as_flown(settings: MissionSettings) -> dict[str, Any]:
+    """Where being left out has a meaning of its own, a setting stays left out."""
+    every = settings.model_dump(mode="json")
+    if not settings.states_wind:
+        del every["wind_mps"]
+    if settings.simulation.receiver != "ideal":
+        every["simulation"] = settings.simulation.model_dump(mode="json", exclude_unset=True)
+    return every

@@ -113,7 +113,7 @@ def fly_on_px4(
             operator.await_start()
         else:
             operator.start()
-        if not operator.has_begun():  # another mission was ordered instead
+        if outside.console and not operator.has_begun():  # another mission was ordered instead
             return operator.await_next_parcel()
         operator.follow()
         recording.close()

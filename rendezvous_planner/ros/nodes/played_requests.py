@@ -15,13 +15,18 @@ from rclpy.signals import SignalHandlerOptions
 
 from rendezvous_planner.formats.bags import contents
 from rendezvous_planner.formats.messages import topics
-from rendezvous_planner.formats.messages.factory import seconds
+from rendezvous_planner.formats.messages.factory import Message, seconds
 from rendezvous_planner.ros.shared.endpoints import create_subscription
 from rendezvous_planner.ros.shared.factory import interface
 from rendezvous_planner.ros.shared.starter import Starter
 
 _POLL_S = 0.2
 _ADDED_BYTES = 1024
+
+
+def played_status(data: bytes) -> Message:
+    """An older bag's status ends before the fields that were added, so those are read as zeros."""
+    return deserialize_message(data + bytes(_ADDED_BYTES), interface(topics.STATUS.type_name))
 
 
 class PlayedRequestsNode(Node):  # type: ignore[misc]
@@ -35,10 +40,7 @@ class PlayedRequestsNode(Node):  # type: ignore[misc]
         create_subscription(self, topics.STATUS, self._on_status).raw = True
 
     def _on_status(self, data: bytes) -> None:
-        # An older bag's status ends before the fields that were added, so those are read as zeros.
-        message = deserialize_message(
-            data + bytes(_ADDED_BYTES), interface(topics.STATUS.type_name)
-        )
+        message = played_status(data)
         played_s = seconds(message.header.stamp)
         if played_s < self._played_s:  # the bag has looped, and the nodes have reset
             self._starter.is_done = self._has_aborted = False

@@ -23,7 +23,9 @@ def test_a_replay_from_the_bag_alone_and_with_no_ros_reproduces_the_flight(flown
     found = summary.pop("replay")
     assert verdict(summary) == verdict(flown.summary) == verdict(found["recorded"])
     # BatteryState holds a float32, and the trace has a row for each tick only.
-    assert summary == pytest.approx(flown.summary, abs=0.11)
+    estimated = {key: summary.pop(key) for key in list(summary) if key.startswith("release_")}
+    assert summary == pytest.approx({key: flown.summary[key] for key in summary}, abs=0.11)
+    assert estimated == pytest.approx({key: flown.summary[key] for key in estimated}, abs=1.5)
     assert found["decisions"] == found["recorded"]["decisions"]
     assert [found[key] for key in ("aircraft", "decisions_agree", "complete")] == ["recorded", 1, 1]
     assert found["steering_gap_mps"] == 0

@@ -44,7 +44,7 @@ def test_a_delivery_opens_with_its_outcome_and_figures(paper, delivery, report):
     assert "Delivered: the parcel was released over the car The handover was confirmed." in opening
     assert f"committed at {summary['decision_time_s']:.1f} s" in opening
     assert f"handed over at {summary['handover_time_s']:.1f} s" in opening
-    assert f"from flying height: {summary['release_miss_m']:.2f} m from the car" in opening
+    assert f"from flying height: {delivery.release.miss_m:.2f} m from the car" in opening
     assert "What was waited for Closing on the car" in text
 
 
