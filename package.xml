@@ -26,7 +26,7 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- The distributions' pydantic is too old: pip installs the rest, from pyproject.toml. -->
+  <!-- The distributions' pydantic and shapely are too old: pip installs the rest, from pyproject.toml. -->
   <exec_depend>casadi-pip</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pymavlink-pip</exec_depend>

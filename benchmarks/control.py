@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
+from shapely import Polygon
 
 from benchmarks.baseline.control import PrintedSolver
 from benchmarks.cone_program import solve_cone_program
@@ -14,7 +15,7 @@ from benchmarks.problems import BOUNDARY_SHARE, OBJECTIVE_TOLERANCE_S, compare, 
 from benchmarks.timing import Check, Contender, Race, Times, take_turns
 from rendezvous_planner.autonomy.planner.control_problem import Limits, Problem
 from rendezvous_planner.autonomy.planner.solver import Solver
-from rendezvous_planner.world.fence import Fence
+from rendezvous_planner.world.airspace import Hull
 from rendezvous_planner.world.vectors import vector
 
 _WIND_MPS = vector(4.0, -3.0)
@@ -55,7 +56,7 @@ def race_solvers(limits: Limits, count: int) -> tuple[ControlRaces, Check]:
 
 def check_against_cone_program(limits: Limits, count: int) -> list[Check]:
     loaded, empty = (replace(each, wind_mps=_WIND_MPS) for each in (limits.loaded, limits.empty))
-    harder = replace(limits, loaded=loaded, empty=empty, fence=Fence.around(_FENCE_M))
+    harder = replace(limits, loaded=loaded, empty=empty, fence=Hull.around(Polygon(_FENCE_M)))
     return [_check(limits, count, "in still air"), _check(harder, count, "with wind and a fence")]
 
 

@@ -58,6 +58,7 @@ uint8 HINDRANCE_MARKER_UNSEEN=12
 uint8 HINDRANCE_MARKER_IMPLAUSIBLE=13
 uint8 HINDRANCE_DESCENDING=14
 uint8 HINDRANCE_UNCONFIRMED=15
+uint8 HINDRANCE_ROAD_COVERED=16
 
 std_msgs/Header header   # when it was sent
 string driver_id         # the driver that it is about

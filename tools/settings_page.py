@@ -8,6 +8,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
+from rendezvous_planner.world.settings.areas import AreaSettings
 from rendezvous_planner.world.settings.catalogue import Setting, declared_settings
 from rendezvous_planner.world.settings.mission import MissionSettings, RouteSettings, TimedHistory
 
@@ -42,6 +43,8 @@ def page() -> str:
             parts.append(_table("Each of `routes`", about, declared_settings(RouteSettings)))
             about = "The speed is `mean_mps + amplitude_mps * sin(t / time_scale_s)`."
             parts.append(_table("`history` by time", about, declared_settings(TimedHistory)))
+            about = "In `fence` or `keep_out`. A plain list of points is a polygon too."
+            parts.append(_table("An area", about, declared_settings(AreaSettings)))
     return "\n".join(parts)
 
 

@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rendezvous_planner.autonomy.driver.values import ROAD_STEP_M, CarEstimate, CarState, Condition
+from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.settings.driver import DriverSettings
 from rendezvous_planner.world.vectors import Array, length, vector
 
 _SPEEDING_LASTS_S = 3.0  # how long drivers keep up an acceleration
 _BRAKING_LASTS_S = 3.0
+_SPEEDING_UP_MPS = 2.0
 _SWERVE_LASTS_S = 0.7  # after which the road tells more than the wheel does
 
 
@@ -31,6 +33,13 @@ def recent_car(
             *(settings.clock_doubt_s, settings.clock_doubt_s),
         )
     return estimate if estimate and time_s - estimate.seen_s <= settings.fix_timeout_s else None
+
+
+def is_going_under_cover(mission: Mission, car: CarEstimate, time_s: float, for_s: float) -> bool:
+    """Whether the car is under a roof, or would be by then even if it sped up a little."""
+    ahead_s = time_s - car.seen_s + for_s
+    reach_m = (length(car.velocity_mps) + _SPEEDING_UP_MPS) * ahead_s
+    return mission.airspace.is_covered(car.road_m[: int(reach_m / ROAD_STEP_M) + 2])
 
 
 def path_of(car: CarEstimate, times_s: ArrayLike) -> tuple[Array, Array]:

@@ -16,7 +16,7 @@ from rendezvous_planner.autonomy.supervisor.risk import RiskModel
 from rendezvous_planner.autonomy.supervisor.wind import once_measured
 from rendezvous_planner.autonomy.values import EnergyState, UasState
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.vectors import Array, length, vector
+from rendezvous_planner.world.vectors import Array, as_complex, vector
 from rendezvous_planner.world.wind import Wind
 
 _FIRST_FIXES_S = np.linspace(0.0, 1.0, 6)
@@ -56,6 +56,7 @@ class Preflight:
     floor_j: float
     assumptions: list[str]
     contradictions: list[str]
+    crossings: list[str]
 
     @property
     def is_safe(self) -> bool:
@@ -77,8 +78,9 @@ def preflight(mission: Mission, traffic: Traffic) -> Preflight:
         len(mission.earlier_drives) - traffic.drives_unused,
         waiting_helps,
         Floor.of(mission.settings).energy_j,
-        list(review.assumptions(mission.settings)),
+        list(review.assumptions(mission)),
         list(review.contradictions(mission.settings)),
+        list(review.crossings(mission)),
     )
 
 
@@ -87,7 +89,8 @@ def _site_reach(mission: Mission, name: str, site_m: Array) -> SiteReach:
     energy = EnergyState(uas.energy_j - uas.takeoff.energy_j, 1.0, 1 + uas.power.uncertainty)
     at_start = UasState(0.0, mission.start_m, vector())
     way = Homing(mission, loaded=True).best_way(at_start, energy, site_m[None])
-    return SiteReach(name, length(site_m - mission.start_m), way.margin_j, way.safe_margin_j)
+    distance_m = mission.ways.between(as_complex(mission.start_m), as_complex(site_m)).length_m
+    return SiteReach(name, float(distance_m), way.margin_j, way.safe_margin_j)
 
 
 def _route_reach(mission: Mission, traffic: Traffic, index: int) -> RouteReach:

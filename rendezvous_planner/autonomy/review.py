@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from rendezvous_planner.autonomy.costs.floor import Floor
 from rendezvous_planner.autonomy.costs.meetings import stay_s
 from rendezvous_planner.autonomy.supervisor.release_chance import receiver_shortfall
+from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.settings.mission import MissionSettings
 
 
-def assumptions(settings: MissionSettings) -> Iterator[str]:
+def assumptions(mission: Mission) -> Iterator[str]:
+    settings, zones = mission.settings, mission.airspace.zones
     uas, driver, floor = settings.uas, settings.driver, Floor.of(settings)
-    if settings.fence is None:
-        yield "No fence: the aircraft may fly anywhere."
+    if mission.airspace.fence is None:
+        yield f"No fence: the aircraft may fly anywhere{' but in a zone' * bool(zones)}."
     if not settings.states_wind:
         yield (
             f"No wind is stated: up to {settings.wind_doubt_mps:g} m/s from any side, until it is "
@@ -34,6 +38,20 @@ def assumptions(settings: MissionSettings) -> Iterator[str]:
             f"{floor.gauge_j / 1000:.1f} kJ for the gauge and {floor.delay_j / 1000:.1f} kJ for "
             "the time-outs."
         )
+
+
+def crossings(mission: Mission) -> Iterator[str]:
+    """Where PX4's own Return, which flies straight to the start, would break the airspace."""
+    airspace = mission.airspace
+    for route in mission.routes if airspace.roomy is not None else ():
+        progress_m = np.linspace(0, route.length_m, min(int(route.length_m / 10) + 2, 500))
+        progress_m = progress_m[airspace.clearance_m(route.point_at(progress_m)) > 0]
+        for name, crosses in airspace.crossed(route.point_at(progress_m), mission.start_m):
+            first_m, last_m = progress_m[crosses][[0, -1]]
+            yield (
+                f"PX4's Return would cross {name} from places between {first_m:.0f} and "
+                f"{last_m:.0f} m along '{route.name}'."
+            )
 
 
 def contradictions(settings: MissionSettings) -> Iterator[str]:

@@ -110,7 +110,7 @@ _EXPLANATIONS = {
     Reason.RECEIVER_TOO_POOR: "The car's receiver was too poor for the handover.",
     Reason.OUT_OF_ATTEMPTS: "The car or its marker was lost in each of handover.max_attempts.",
     Reason.OUT_OF_PATIENCE: "No release was sure enough within handover.patience_s.",
-    Reason.RELEASED_OFF_CAR: "The parcel left outside the handover's radius or relative speed.",
+    Reason.RELEASED_OFF_CAR: "The parcel left outside the handover's limits, or onto a roof.",
     Reason.INPUT_UNFIT: "Odometry or the battery said of itself that it was not fit to fly on.",
 }
 
@@ -134,6 +134,7 @@ class Hindrance(_Labelled):
     MARKER_IMPLAUSIBLE = 13
     DESCENDING = 14
     UNCONFIRMED = 15
+    ROAD_COVERED = 16
 
     @property
     def explanation(self) -> str:
@@ -162,6 +163,7 @@ _WAITS = {
     Hindrance.MARKER_IMPLAUSIBLE: "A marker is seen where the car cannot be.",
     Hindrance.DESCENDING: "Descending to the marker.",
     Hindrance.UNCONFIRMED: "The release has been signalled, and is not yet confirmed.",
+    Hindrance.ROAD_COVERED: "The car is in a tunnel or under a roof, or is about to be.",
 }
 _USUAL = frozenset(
     {

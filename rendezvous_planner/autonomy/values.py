@@ -126,7 +126,7 @@ class Candidate:
     downside_m: float  # how much further away the car may be
     energy_j: float  # there, hand over and land, with the downside range added
     handover_j: float  # the part of that which is in no leg: matching speed, holding, landing
-    reachable: bool  # in time, at a speed that can be matched, inside the fence
+    reachable: bool  # in time, at a speed that can be matched, in open airspace
     search_variance_s2: float
 
 

@@ -61,6 +61,7 @@ def _summary(mission: Mission, answer: Preflight) -> dict[str, Any]:
         "verdict": _verdict(answer),
         "assumptions": answer.assumptions,
         "contradictions": answer.contradictions,
+        "return_crossings": answer.crossings,
         "earlier_drives": answer.earlier_drives,
         "sites": [entry(site) for site in (answer.landing_site, *answer.abort_sites)],
         "routes": [entry(route) for route in answer.routes],
@@ -98,6 +99,8 @@ def _text(mission: Mission, answer: Preflight) -> str:
         lines.append("A risk above κ is usual this early: only the risk at the decision counts.")
     if answer.assumptions:
         lines += ["\nAssumed:", *(f"  {each}" for each in answer.assumptions)]
+    if answer.crossings:
+        lines += ["\nIf PX4 takes over:", *(f"  {each}" for each in answer.crossings)]
     if risk.allow_stranding:
         lines.append("\nrisk.allow_stranding is set: after a commit, the aircraft can be lost.")
     return "\n".join([*lines, "", _verdict(answer)])

@@ -31,7 +31,7 @@ Trials = Annotated[
     typer.Option(metavar="N", min=1, max=100_000, help="Fly against this many simulated drivers."),
 ]
 References = Annotated[
-    bool, typer.Option(help="Also fly lead pursuit, the paper's model and the clairvoyant bound.")
+    bool, typer.Option(help="Also fly lead pursuit, the paper's model and the clairvoyant bounds.")
 ]
 Sweep = Annotated[
     int | None,

@@ -144,6 +144,7 @@ class Truth:
             is_inside = (
                 release.miss_m <= limits.radius_m and release.speed_mps <= limits.relative_speed_mps
             )
-            if not is_inside or release.time_s > self._track.duration_s:
+            is_roofed = self._mission.airspace.is_covered(self._track.position_at(release.time_s))
+            if not is_inside or is_roofed or release.time_s > self._track.duration_s:
                 return Outcome.DROPPED, Reason.RELEASED_OFF_CAR
         return intended_outcome(loaded=aircraft.loaded, committed=status.committed), status.reason

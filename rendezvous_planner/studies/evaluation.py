@@ -14,6 +14,7 @@ from rendezvous_planner.autonomy.driver.traffic import learn_traffic
 from rendezvous_planner.formats.flight_record import SUMMARY_FORMAT, FlightRecord, json_number
 from rendezvous_planner.sim.flight import Scenario, fly
 from rendezvous_planner.sim.receiver import receive
+from rendezvous_planner.studies.clairvoyant import flyable, unbounded
 from rendezvous_planner.studies.forecast_scores import (
     ForecastRow,
     ForecastScore,
@@ -118,7 +119,13 @@ def _with_references(
     flown = list(workers.run("references", jobs))
     tallies = {name: Tally([endings[name] for endings, _ in flown]) for name in flown[0][0]}
     paper_scores = score_forecasts([row for _, rows in flown for row in rows])
-    return replace(result, references=tallies, paper_scores=paper_scores)
+    flights = [dict(each) for each in result.flights]
+    for name, bound in (("flyable_clairvoyant", flyable), ("clairvoyant", unbounded)):
+        needs = [bound(each.mission, each.drive) for each in scenarios]
+        tallies[name] = Tally([clairvoyant(scenarios[0].mission, each) for each in needs])
+        for flight, each in zip(flights, needs, strict=True):
+            flight[f"{name}_energy_j"] = json_number(each.energy_j)
+    return replace(result, flights=flights, references=tallies, paper_scores=paper_scores)
 
 
 def _with_sweeps(
@@ -165,7 +172,6 @@ def _references(
         "lead_pursuit": lead_pursuit(scenario, keep_reserve=True),
         "lead_pursuit_into_reserve": lead_pursuit(scenario, keep_reserve=False),
         "paper_model": _recorded_ending(literal.mission, record),
-        "clairvoyant": clairvoyant(scenario),
     }
     return endings, rows
 

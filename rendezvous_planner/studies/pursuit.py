@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from rendezvous_planner.autonomy.loop import Tactics
-from rendezvous_planner.autonomy.planner.approach import is_near
+from rendezvous_planner.autonomy.planner.approach import is_in_sight, is_near
 from rendezvous_planner.autonomy.planner.course import Course, Pursuit
 from rendezvous_planner.autonomy.planner.guidance import Guidance
 from rendezvous_planner.autonomy.states import Reason
@@ -29,7 +29,7 @@ class _Chase:
         self._mission = mission
 
     def course(self, pursuit: Pursuit) -> Course | None:
-        if is_near(pursuit, self._mission.settings):
+        if is_in_sight(pursuit, self._mission) and is_near(pursuit, self._mission.settings):
             return None
         car = pursuit.candidates.car
         guidance = Guidance(self._mission, pursuit.status.wind, loaded=True)

@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from rendezvous_planner.world.fence import Fence
+from rendezvous_planner.world.airspace import Airspace
 from rendezvous_planner.world.frame import LocalFrame
 from rendezvous_planner.world.route import Route
 from rendezvous_planner.world.settings.mission import MissionSettings, TimedHistory
 from rendezvous_planner.world.track import Track
 from rendezvous_planner.world.vectors import Array
+from rendezvous_planner.world.ways import Ways
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +24,12 @@ class Mission:
     start_m: Array
     landing_site_m: Array
     abort_sites_m: Array  # (n, 2)
-    fence: Fence | None
+    ways: Ways
     map_path: Path | None = None
+
+    @property
+    def airspace(self) -> Airspace:
+        return self.ways.airspace
 
     @property
     def timed_history(self) -> TimedHistory | None:

@@ -119,6 +119,10 @@ def test_evaluate_reports_flights_references_and_sweeps(tmp_path, mission):
         "stranded": 0,
     }
     assert set(summary["references"]) >= {"lead_pursuit", "paper_model", "clairvoyant"}
+    assert all(
+        each["clairvoyant_energy_j"] < each["flyable_clairvoyant_energy_j"]
+        for each in summary["flights"]
+    )
     assert [each["kappa_j"] for each in summary["by_kappa"]] == [-5000, -2000, 0, 3000, 10_000]
     assert len(summary["by_battery"]) == 5
     for flight in summary["flights"]:

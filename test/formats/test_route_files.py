@@ -153,8 +153,3 @@ REFUSED = {
 def test_what_gives_no_route_is_refused_with_the_way_out(tmp_path, cause):
     with pytest.raises(InputError, match=cause):
         routes_of(tmp_path, REFUSED[cause])
-
-
-def test_a_file_in_place_of_a_fence_gets_advice():
-    with pytest.raises(InputError, match=r"list of corners, as in .*QGroundControl"):
-        small(fence="fence.plan")

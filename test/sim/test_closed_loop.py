@@ -151,7 +151,7 @@ def test_the_aircraft_lets_a_car_go_rather_than_cross_the_fence():
     mission = small(fence=fence, risk__kappa_j=1e9, handover__relative_speed_mps=0.01)
     record = fly_small(mission, drive(*EAST, speed_mps=13))
     assert record.outcome is Outcome.MISSED
-    assert 0 < mission.fence.clearance_m(columns(record)[1]).min() < 10
+    assert 0 < mission.airspace.clearance_m(columns(record)[1]).min() < 10
 
 
 def test_an_abort_goes_to_the_nearest_of_several_sites():
@@ -217,4 +217,4 @@ def test_a_sample_of_the_storm_strands_none_and_still_delivers():
     assert Outcome.STRANDED not in outcomes
     assert outcomes.count(Outcome.DELIVERED) >= 8
     assert any(r.outcome is Outcome.MISSED and r.reason is Reason.LOW_BATTERY for r in records)
-    assert min(mission.fence.clearance_m(columns(each)[1]).min() for each in records) > 0
+    assert min(mission.airspace.clearance_m(columns(each)[1]).min() for each in records) > 0

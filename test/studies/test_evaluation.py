@@ -2,12 +2,14 @@ import numpy as np
 import pytest
 from support.driving import drive
 from support.missions import EAST, NORTH, small, small_traffic
+from support.zones import CUP
 
 from rendezvous_planner.autonomy.costs.floor import Floor
 from rendezvous_planner.autonomy.states import Outcome
 from rendezvous_planner.sim.drivers import simulated_drive
 from rendezvous_planner.sim.flight import Scenario, fly
 from rendezvous_planner.sim.receiver import receive
+from rendezvous_planner.studies.clairvoyant import flyable, unbounded
 from rendezvous_planner.studies.references import clairvoyant, lead_pursuit
 from rendezvous_planner.studies.tally import Ending, Tally
 
@@ -33,10 +35,33 @@ def test_failed_flights_count_in_the_energy_for_each_parcel():
 @pytest.mark.parametrize("route", [EAST, NORTH])
 def test_nothing_beats_the_clairvoyant_bound(route):
     each = scenario(drive(*route))
-    bound, pursuit = clairvoyant(each), lead_pursuit(each, keep_reserve=True)
-    assert bound.outcome is pursuit.outcome is Outcome.DELIVERED
+    loose, tight = (bound(each.mission, each.drive) for bound in (unbounded, flyable))
+    pursuit = lead_pursuit(each, keep_reserve=True)
+    assert clairvoyant(each.mission, tight).outcome is pursuit.outcome is Outcome.DELIVERED
     used_j = (pursuit.energy_used_j, fly(each).summary()["energy_used_j"])
-    assert all(0.6 * each_j < bound.energy_used_j < each_j for each_j in used_j)
+    assert all(0.6 * each_j < loose.energy_j < each_j for each_j in used_j)
+    assert loose.energy_j < tight.energy_j == pytest.approx(min(used_j), rel=0.1)
+
+
+def test_the_flyable_bound_of_a_car_that_stands_is_a_dash_there_and_back():
+    power = {"hover_w": 500, "drag": 0}
+    each = scenario(
+        drive((0, 305), 100), uas__power={"loaded": power, "empty": power}, uas__floor_j=30_000
+    )
+    needs = flyable(each.mission, each.drive)
+    out_s = 300 / 15 + 15 / (2 * 3) + 13**2 / (2 * 3 * 15)
+    home_s = 305 / 15 + 15 / (2 * 3) + 0.6 * 15 / (2 * 2.7)
+    assert needs.energy_j == pytest.approx(500 * (out_s + 3 + home_s), abs=150)
+    assert needs.battery_j == pytest.approx(needs.energy_j + 30_000, abs=1000)
+
+
+def test_both_bounds_go_round_a_zone():
+    free, walled = scenario(drive(*EAST)), scenario(drive(*EAST), keep_out=[CUP])
+    for bound in (unbounded, flyable):
+        assert (
+            bound(walled.mission, walled.drive).energy_j
+            > bound(free.mission, free.drive).energy_j + 500
+        )
 
 
 def test_lead_pursuit_turns_home_at_the_reserve_or_at_the_safety_rule():

@@ -3,7 +3,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rendezvous_planner.world.fence import Fence
 from rendezvous_planner.world.frame import LocalFrame
 from rendezvous_planner.world.route import Route
 from rendezvous_planner.world.track import Track
@@ -43,24 +42,3 @@ def test_a_car_moves_in_straight_lines_between_fixes():
     track = Track("t", np.array([0, 10, 12.0]), np.array([(0, 0), (50, 0), (50, 30.0)]))
     assert track.position_at(11.0).tolist() == [50, 15]
     assert track.velocity_at([5, 11]).tolist() == [[5, 0], [0, 15]]
-
-
-@pytest.mark.parametrize("corners", [SQUARE, SQUARE[::-1], np.vstack((SQUARE, SQUARE[:1]))])
-def test_a_fence_is_the_same_in_either_order_and_closed_or_not(corners):
-    clearance_m = Fence.around(corners).clearance_m(np.array([(10, 50), (50, 50), (130, 50.0)]))
-    assert clearance_m == pytest.approx((10, 50, -30))
-
-
-@pytest.mark.parametrize(
-    ("corners", "cause"),
-    [
-        ([(0, 0), (100, 0), (50, 20), (100, 100), (0, 100)], "not convex at corner 3"),
-        ([(0, 0), (100, 100), (100, 0), (0, 100)], "not convex"),
-        ([(0, 100), (59, -81), (-95, 31), (95, 31), (-59, -81)], "crosses itself"),
-        ([(0, 0), (50, 0), (100, 0)], "not convex"),
-        ([(0, 0), (0, 0), (100, 0)], "three different corners"),
-    ],
-)
-def test_other_fences_are_refused(corners, cause):
-    with pytest.raises(ValueError, match=cause):
-        Fence.around(np.array(corners, dtype=float))

@@ -12,6 +12,7 @@ from rendezvous_planner.autonomy.costs.floor import Floor
 from rendezvous_planner.autonomy.values import EnergyState, UasState
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import CLIMB_SHARE_PER_MPS, PowerModel
+from rendezvous_planner.world.settings.aircraft import UasSettings
 from rendezvous_planner.world.vectors import (
     Array,
     OneOrMany,
@@ -19,8 +20,10 @@ from rendezvous_planner.world.vectors import (
     larger,
     smaller,
 )
+from rendezvous_planner.world.ways import Way
 from rendezvous_planner.world.wind import Wind
 
+_SPARED_BRAKING = 0.4  # of its time, by a pilot who touches the site and brakes in full
 BRAKING_SHARE = 0.9  # of the acceleration limit; the rest is left for corrections
 
 
@@ -38,12 +41,13 @@ class WayHome:
 
 class Trip(NamedTuple):
     tailwind_mps: OneOrMany
-    distance_m: OneOrMany  # of the straight leg
+    distance_m: OneOrMany  # of the first leg
     speed_mps: OneOrMany
     airspeed_mps: OneOrMany
     stop_s: OneOrMany  # lost in braking at the site
     shortest_s: OneOrMany
     fixed_j: OneOrMany  # the turn's extra drag, and the landing
+    way: Way
 
 
 class Homing:
@@ -54,7 +58,7 @@ class Homing:
         self._settings, self._uas = mission.settings, mission.settings.uas
         wind = wind or Wind.stated(mission.settings)
         self.power = PowerModel.of(mission.settings, wind, loaded=loaded)
-        self.floor = Floor.of(mission.settings)
+        self.floor, self._ways = Floor.of(mission.settings), mission.ways
         self._wind_mps, self._wind_error_mps = as_complex(wind.velocity_mps), wind.doubt_mps
 
     def best_way(self, uas: UasState, energy: EnergyState, sites_m: Array) -> WayHome:
@@ -66,12 +70,10 @@ class Homing:
         )
         if up_s := climb_s(self._settings, uas.height_m):  # it keeps pace with the car meanwhile
             position_m, climb_j = position_m + velocity_mps * up_s, self.climb_j(velocity_mps, up_s)
-        prices_j = [
-            self.price_j(self.trip(position_m, velocity_mps, complex(*site_m)), energy, climb_j)
-            for site_m in sites_m.tolist()
-        ]
+        ways = (self._ways.between(position_m, complex(*site_m)) for site_m in sites_m.tolist())
+        prices_j = [self.price_j(self.trip(way, velocity_mps), energy, climb_j) for way in ways]
         best = min(range(len(prices_j)), key=lambda index: prices_j[index][1])
-        expected_j, needed_j = prices_j[best]
+        expected_j, needed_j = map(float, prices_j[best])
         left_j = energy.remaining_j
         return WayHome(sites_m[best], left_j - self._uas.reserve_j - expected_j, left_j - needed_j)
 
@@ -80,7 +82,8 @@ class Homing:
     ) -> tuple[OneOrMany, OneOrMany]:
         """What a trip is expected to cost, and what the safety rule sets aside for it."""
         modelled_j = first_j + self.expected_j(trip)
-        worst_j = first_j + self._worst_j(trip) if self._wind_error_mps else modelled_j
+        error_mps = self._wind_error_mps
+        worst_j = first_j + self._energy_j(trip, error_mps) if error_mps else modelled_j
         expected_j = energy.power_scale * modelled_j
         return expected_j, self.floor.needed_j(expected_j, energy.worst_power_scale * worst_j)
 
@@ -89,14 +92,11 @@ class Homing:
         level_w = self.power.power_at_airspeed_w(abs(velocity_mps - self._wind_mps))
         return (level_w + lifting_w) * duration_s
 
-    def trip(self, position_m: OneOrMany, velocity_mps: OneOrMany, site_m: complex) -> Trip:
+    def trip(self, way: Way, velocity_mps: OneOrMany) -> Trip:
         """Home at the cheapest speed."""
         power, accel_mps2, wind_mps = self.power, self._uas.max_accel_mps2, self._wind_mps
-        offset_m = site_m - position_m
-        direction = offset_m / (abs(offset_m) + 1e-9)
-        tailwind_mps = (direction * wind_mps.conjugate()).real
-        speed_mps = smaller(power.top_speed_with_mps(tailwind_mps), power.thrifty_speed_mps)
-        cruise_mps = direction * speed_mps
+        offset_m = way.first_m
+        tailwind_mps, speed_mps, cruise_mps = self._cruise(offset_m)
         airspeed_mps = abs(cruise_mps - wind_mps)
 
         # Turning takes time, so the straight leg in effect starts from where the turn drifts to.
@@ -106,34 +106,82 @@ class Homing:
         # Close to the site there is no straight leg: brake, then hop back to it.
         half_brake_s = abs(velocity_mps) / (2 * accel_mps2)
         hop_m = abs(offset_m - velocity_mps * half_brake_s)
+        shortest_s = 2 * (half_brake_s + (hop_m / (BRAKING_SHARE * accel_mps2)) ** 0.5)
         return Trip(
             tailwind_mps=tailwind_mps,
             distance_m=abs(offset_m - change_mps * half_turn_s),
             speed_mps=speed_mps,
             airspeed_mps=airspeed_mps,
             stop_s=speed_mps / (2 * BRAKING_SHARE * accel_mps2),
-            shortest_s=2 * (half_brake_s + (hop_m / (BRAKING_SHARE * accel_mps2)) ** 0.5),
+            shortest_s=shortest_s * (way.last_m == offset_m),
             fixed_j=larger(extra_w, 0.0) * half_turn_s + self._uas.landing.energy_j,
+            way=way,
         )
 
     def expected_j(self, trip: Trip) -> OneOrMany:
         """In the likeliest wind, at the modelled power."""
-        return self._energy_j(trip, trip.speed_mps, trip.airspeed_mps)
+        return self._energy_j(trip, 0.0)
 
-    def _worst_j(self, trip: Trip) -> OneOrMany:
-        """In the worst wind, at the modelled power."""
-        power, error_mps = self.power, self._wind_error_mps
-        slowest_mps = smaller(
-            trip.speed_mps, power.top_speed_with_mps(trip.tailwind_mps, error_mps)
+    def least_j(self, trip: Trip) -> OneOrMany:
+        """The same with no allowances: no lag, and no braking but to the edge of the site."""
+        slack_s = (
+            self._uas.response_s + trip.stop_s * _SPARED_BRAKING + bends_s(trip.way, self._uas)
         )
-        return self._energy_j(
-            trip, slowest_mps, smaller(trip.airspeed_mps + error_mps, power.max_speed_mps)
-        )
+        return self.expected_j(trip) - self.power.hover_w * slack_s
 
-    def _energy_j(self, trip: Trip, speed_mps: OneOrMany, airspeed_mps: OneOrMany) -> OneOrMany:
+    def _cruise(self, leg_m: OneOrMany) -> tuple[OneOrMany, OneOrMany, OneOrMany]:
+        """The tailwind, and the cheapest speed and velocity."""
+        direction = leg_m / (abs(leg_m) + 1e-9)
+        tailwind_mps = (direction * self._wind_mps.conjugate()).real
+        power = self.power
+        speed_mps = smaller(power.top_speed_with_mps(tailwind_mps), power.thrifty_speed_mps)
+        return tailwind_mps, speed_mps, direction * speed_mps
+
+    def _pace(
+        self, tailwind_mps: OneOrMany, speed_mps: OneOrMany, air_mps: OneOrMany, error_mps: float
+    ) -> tuple[OneOrMany, OneOrMany]:
+        """The speed and the power, in the worst wind within this error."""
+        power = self.power
+        if error_mps:
+            speed_mps = smaller(speed_mps, power.top_speed_with_mps(tailwind_mps, error_mps))
+            air_mps = smaller(air_mps + error_mps, power.max_speed_mps)
+        return speed_mps, power.power_at_airspeed_w(air_mps)
+
+    def _energy_j(self, trip: Trip, error_mps: float) -> OneOrMany:
+        speed_mps, power_w = self._pace(
+            trip.tailwind_mps, trip.speed_mps, trip.airspeed_mps, error_mps
+        )
         flight_s = larger(trip.distance_m / speed_mps + trip.stop_s, trip.shortest_s)
-        power_w = self.power.power_at_airspeed_w(airspeed_mps)
-        return power_w * (flight_s + self._uas.response_s) + trip.fixed_j
+        energy_j, way = power_w * (flight_s + self._uas.response_s) + trip.fixed_j, trip.way
+        if way.onward_m is None:
+            return energy_j
+        tailwind_mps, speed_mps, cruise_mps = self._cruise(way.onward_m)
+        air_mps = abs(cruise_mps - self._wind_mps)
+        speed_mps, onward_w = self._pace(tailwind_mps, speed_mps, air_mps, error_mps)
+        bends_j = power_w * bends_s(way, self._uas)
+        return energy_j + bends_j + way.onward(onward_w * abs(way.onward_m) / speed_mps)
+
+
+def quickest_s(
+    way: Way, power: PowerModel, settings: UasSettings, *, backwards: bool = False
+) -> OneOrMany:
+    """Along a way at top speed, with its bends but with no start and no stop."""
+    wind_mps = as_complex(-power.wind_mps if backwards else power.wind_mps)
+
+    def duration_s(leg_m: OneOrMany) -> OneOrMany:
+        length_m = abs(leg_m)
+        tailwind_mps = (leg_m * wind_mps.conjugate()).real / (length_m + 1e-9) if wind_mps else 0.0
+        return length_m / power.top_speed_with_mps(tailwind_mps)
+
+    if way.onward_m is None:
+        return duration_s(way.first_m)
+    return duration_s(way.first_m) + way.onward(duration_s(way.onward_m)) + bends_s(way, settings)
+
+
+def bends_s(way: Way, settings: UasSettings) -> OneOrMany:
+    """The time that its bends lose."""
+    stop_s = settings.max_speed_mps / (BRAKING_SHARE * settings.max_accel_mps2)
+    return way.stops * (stop_s + settings.response_s)
 
 
 def all_sites_m(mission: Mission) -> Array:

@@ -8,26 +8,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from rendezvous_planner.autonomy.costs.descent import climb_s, descent_s
-from rendezvous_planner.autonomy.costs.homing import Homing, all_sites_m
+from rendezvous_planner.autonomy.costs.homing import Homing, all_sites_m, quickest_s
 from rendezvous_planner.autonomy.driver.values import LEVELS, Forecast, RouteForecast
 from rendezvous_planner.autonomy.values import EnergyState, UasState
 from rendezvous_planner.world.mission import Mission
+from rendezvous_planner.world.route import Route
 from rendezvous_planner.world.settings.mission import MissionSettings
 from rendezvous_planner.world.vectors import (
     Array,
     OneOrMany,
     as_complex,
     as_complexes,
-    dots,
     lengths,
     paired,
-    split,
     vector,
 )
 from rendezvous_planner.world.wind import Wind
 
 _SETTLING_S = 1.0  # from reaching the car to being steady inside the handover's limits
-_FENCE_ROOM_M = 3.0
+_ROOM_M = 3.0  # from the fence, a zone or a roof
 _SHORTEST_FLIGHT_S = 0.5
 _TOLERANCE_SHARE = 0.6  # of the handover's limits, which a meeting may use up
 
@@ -36,9 +35,12 @@ _TOLERANCE_SHARE = 0.6  # of the handover's limits, which a meeting may use up
 class Meetings:
     """Where the car would be met, and what follows from there. The first axis is the route."""
 
+    routes: list[Route]
+    progress_m: Array
     position_m: Array
     velocity_mps: Array
     band_m: Array  # other positions that the car may have then, on the second axis
+    end_progress_m: Array
     end_m: OneOrMany  # where the aircraft leaves the car, as `east + north·j`, like the next
     end_velocity_mps: OneOrMany
     hold_j: Array  # modelled, like every energy here
@@ -86,22 +88,26 @@ class Pricing:
         if self._climb_s:
             hold_j += self._loaded.climb_j(leaves_mps, self._climb_s)
             leaves_m = leaves_m + leaves_mps * self._climb_s
-        home_j = empty.expected_j(
-            empty.trip(leaves_m, leaves_mps, as_complex(self._mission.landing_site_m))
-        )
+        routes, ways = [self._mission.route(r.route) for r in forecast.routes], self._mission.ways
+        left_m = end_m + speed_mps * self._climb_s
+        home = ways.from_road(routes, left_m, leaves_m, as_complex(self._mission.landing_site_m))
+        home_j = empty.expected_j(empty.trip(home, leaves_mps))
 
-        last_m = [self._mission.route(each.route).length_m - 1.0 for each in forecast.routes]
+        last_m = [route.length_m - 1.0 for route in routes]
         too_fast_mps = np.maximum(power.excess_speed_mps(velocity_mps) - self._slip_mps, 0.0)
         swerves = lengths(end_mps - velocity_mps) > self._sharpest_turn_mps
         road_ends = (last_m <= end_m.T).T
         obstacle_s = (too_fast_mps + swerves + road_ends) * self._hold_s
-        if self._mission.fence:
-            clearance_m = self._mission.fence.clearance_m(ends_m).min(axis=1)
-            obstacle_s += np.maximum(_FENCE_ROOM_M - clearance_m, 0.0) / power.max_speed_mps
+        for index, route in enumerate(routes):
+            lacking_m = ways.along(route).shortfall_m(progress_m[index], left_m[index], _ROOM_M)
+            obstacle_s[index] += lacking_m / power.max_speed_mps
         return Meetings(
+            routes=routes,
+            progress_m=progress_m,
             position_m=ends_m[:, 0],
             velocity_mps=velocity_mps,
             band_m=places_m[:, 2:],
+            end_progress_m=left_m,
             end_m=leaves_m,
             end_velocity_mps=leaves_mps,
             hold_j=hold_j,
@@ -112,9 +118,9 @@ class Pricing:
     def retreat_j(self, meetings: Meetings, energy: EnergyState) -> Array:
         """What the safety rule sets aside, in true joules, for a handover that fails at its end."""
         loaded = self._loaded
-        trips = (
-            loaded.trip(meetings.end_m, meetings.end_velocity_mps, each) for each in self._sites_m
-        )
+        leaving = meetings.routes, meetings.end_progress_m, meetings.end_m
+        ways = (self._mission.ways.from_road(*leaving, site_m) for site_m in self._sites_m)
+        trips = (loaded.trip(way, meetings.end_velocity_mps) for way in ways)
         return np.min([loaded.price_j(trip, energy)[1] for trip in trips], axis=0)
 
     def outbound(self, uas: UasState, meetings: Meetings, flight_s: Array) -> tuple[Array, Array]:
@@ -122,23 +128,30 @@ class Pricing:
         power, accel_mps2 = self._loaded.power, self._uas.max_accel_mps2
         too_soon_s = _SHORTEST_FLIGHT_S - flight_s
         flight_s = np.maximum(flight_s, _SHORTEST_FLIGHT_S)
-        distance_m, direction = split(meetings.position_m - uas.position_m)
-        top_mps = power.top_speed_mps(direction)
-        mean_mps = direction * np.minimum(distance_m / flight_s, top_mps)[..., None]
+        places_m, here_m = as_complexes(meetings.position_m), as_complex(uas.position_m)
+        back = self._mission.ways.from_road(meetings.routes, meetings.progress_m, places_m, here_m)
+        distance_m, car_mps = back.length_m + 1e-9, as_complexes(meetings.velocity_mps)
+        top_mps = distance_m / (quickest_s(back, power, self._uas, backwards=True) + 1e-9)
+        speed_mps = np.minimum(distance_m / flight_s, top_mps)
 
-        # Getting up to speed, and then matching the car, both lose ground along the leg.
-        first_mps, last_mps = mean_mps - uas.velocity_mps, mean_mps - meetings.velocity_mps
-        first_s, last_s = lengths(first_mps) / accel_mps2, lengths(last_mps) / accel_mps2
-        lost_m = (first_s * dots(first_mps, direction) + last_s * dots(last_mps, direction)) / 2
-        needed_s = np.maximum(
-            (distance_m + lost_m - self._near_m) / top_mps,
-            first_s + last_s - self._slip_mps / accel_mps2,
-        )
+        # Getting up to speed, and then matching the car, both lose ground along the way.
+        lost_m, changing_s = -self._near_m, -self._slip_mps / accel_mps2
+        ends = (back.last_m, as_complex(uas.velocity_mps)), (back.first_m, car_mps)
+        for leg_m, velocity_mps in ends:
+            direction = -leg_m / (abs(leg_m) + 1e-9)
+            change_mps = direction * speed_mps - velocity_mps
+            change_s = abs(change_mps) / accel_mps2
+            lost_m += change_s * (change_mps * direction.conjugate()).real / 2
+            changing_s += change_s
+        needed_s = np.maximum((distance_m + lost_m) / top_mps, changing_s)
         late_s = np.maximum(np.maximum(needed_s - flight_s, too_soon_s), 0.0)
 
-        cruise_w = power.power_w(mean_mps)
-        matching_j = np.maximum(power.power_w(meetings.velocity_mps) - cruise_w, 0.0) * last_s / 2
-        return cruise_w * flight_s + matching_j, late_s
+        wind_mps = as_complex(power.wind_mps)
+        tailwind_mps = ((places_m - here_m) * wind_mps.conjugate()).real / distance_m
+        air_squared = speed_mps * (speed_mps - 2 * tailwind_mps) + abs(wind_mps) ** 2
+        cruise_w = power.hover_w + power.drag * air_squared
+        matching_w = np.maximum(power.power_w(meetings.velocity_mps) - cruise_w, 0.0)
+        return cruise_w * flight_s + matching_w * change_s / 2, late_s
 
     def _on_routes(self, forecast: Forecast, progress_m: Array) -> tuple[Array, Array]:
         """Positions and directions, from progress along each route on the first axis."""

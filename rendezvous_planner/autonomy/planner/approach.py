@@ -15,6 +15,7 @@ from rendezvous_planner.autonomy.planner.course import Course, Pursuit
 from rendezvous_planner.autonomy.planner.guidance import Guidance
 from rendezvous_planner.autonomy.prediction import path_of
 from rendezvous_planner.autonomy.values import Steering, UasState
+from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.settings.aircraft import UasSettings
 from rendezvous_planner.world.settings.mission import MissionSettings
 from rendezvous_planner.world.vectors import length, limited, vector
@@ -27,6 +28,12 @@ _SHORTFALL_LEARNED_IN_S = 0.6
 # A car that is seen often is followed firmly. Chasing the leaps between rare fixes wastes speed.
 _FIRM_PER_S, _GENTLE_PER_S, _OFTEN_S = 1.7, 1.0, 0.45
 _PASSABLE_M = 2.0
+
+
+def is_in_sight(pursuit: Pursuit, mission: Mission) -> bool:
+    """The car is heard, and no zone hides it."""
+    car = pursuit.car
+    return car is not None and mission.airspace.is_clear(pursuit.uas.position_m, car.road_m[0])
 
 
 def is_near(pursuit: Pursuit, settings: MissionSettings, slack: float = 1.0) -> bool:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from rendezvous_planner.autonomy.cadence import Cadence
-from rendezvous_planner.autonomy.costs.homing import Homing
-from rendezvous_planner.autonomy.planner.approach import is_near
+from rendezvous_planner.autonomy.costs.homing import Homing, bends_s, quickest_s
+from rendezvous_planner.autonomy.planner.approach import is_in_sight, is_near
 from rendezvous_planner.autonomy.planner.control_problem import Limits, Problem, branch_energies_j
 from rendezvous_planner.autonomy.planner.course import Course, Pursuit
 from rendezvous_planner.autonomy.planner.guidance import Guidance
@@ -19,7 +19,8 @@ from rendezvous_planner.autonomy.values import (
     UasState,
 )
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.vectors import length, limited, split, vector
+from rendezvous_planner.world.vectors import as_complex, length, limited, split, vector
+from rendezvous_planner.world.ways import Way
 from rendezvous_planner.world.wind import Wind
 
 _SPEED_ROOM = 1.001  # keeps a problem that is flown flat out strictly feasible
@@ -47,7 +48,9 @@ class PlannedChase:
         is_due = (
             target is not None and target.reachable and target.time_s - time_s <= slack * dwell_s
         )
-        self._is_final = bool(pursuit.car) and (is_due or is_near(pursuit, self._settings, slack))
+        self._is_final = is_in_sight(pursuit, self._mission) and (
+            is_due or is_near(pursuit, self._settings, slack)
+        )
         if self._is_final:
             return None
         if status.wind != self._wind:
@@ -69,27 +72,35 @@ class PlannedChase:
 
     def _advance(self, time_s: float, target: Candidate, uas: UasState) -> Course:
         """Gain ground on the target. The supervisor turns the aircraft back while it still can."""
-        offset_m = target.position_m - uas.position_m
-        speed_mps = length(offset_m) / self._time_allowed_s(time_s, target, uas)
+        way = self._way(uas, target)
+        cruise_s = self._time_allowed_s(time_s, target, uas) - bends_s(way, self._settings.uas)
+        speed_mps = way.length_m / max(cruise_s, 0.1)
         return Course(
             Steering.ADVANCE, limited(self._guidance.go_to(uas, target.position_m), speed_mps)
         )
 
     def _time_allowed_s(self, time_s: float, target: Candidate, uas: UasState) -> float:
         """Arrive early enough that the downside range could still be flown at the same pace."""
-        range_m, direction = split(target.position_m - uas.position_m)
+        way = self._way(uas, target)
+        range_m = way.length_m
         early_s = (target.time_s - time_s) * range_m / (range_m + target.downside_m + 1e-9)
         # Matching the car's velocity takes about half the dwell more than flying straight on.
         early_s -= self._settings.planner.dwell_s / 2
-        quickest_s = _SPEED_ROOM * range_m / self._limits.loaded.top_speed_mps(direction)
-        return max(float(early_s), float(quickest_s), 0.1)
+        least_s = _SPEED_ROOM * quickest_s(way, self._limits.loaded, self._settings.uas)
+        return max(float(early_s), float(least_s), 0.1)
+
+    def _way(self, uas: UasState, target: Candidate) -> Way:
+        return self._mission.ways.between(as_complex(uas.position_m), as_complex(target.position_m))
 
     def _solve(
         self, time_s: float, target: Candidate, uas: UasState, status: MissionStatus
     ) -> Course | None:
-        problem = self._pose(time_s, target, uas, status)
-        solution = self._solver.solve(problem) if target.reachable else None
-        if solution is None:
+        """The control problem's legs are straight, so it serves only where they can be."""
+        problem, is_clear = self._pose(time_s, target, uas, status), self._mission.airspace.is_clear
+        here_m, site_m, meeting_m = uas.position_m, problem.abort_site_m, problem.rendezvous_m
+        is_posed = target.reachable and is_clear(site_m, here_m, meeting_m)
+        solution = self._solver.solve(problem) if is_posed else None
+        if not (solution and is_clear(here_m, solution.pnr_m, meeting_m, solution.pnr_m, site_m)):
             return None
         # A branch costs all that may be spent, less what it leaves of its budget.
         spendable_j, scale = self._spendable_j(status), status.energy.power_scale

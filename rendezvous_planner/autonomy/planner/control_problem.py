@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from rendezvous_planner.world.fence import Fence
+from rendezvous_planner.world.airspace import Hull
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import PowerModel
 from rendezvous_planner.world.vectors import Array, length
@@ -21,13 +21,13 @@ class Limits:
     loaded: PowerModel
     empty: PowerModel
     dwell_s: float  # the least time from the PNR to the rendezvous
-    fence: Fence | None = None
+    fence: Hull | None = None
 
     @classmethod
     def of(cls, mission: Mission, wind: Wind | None = None) -> Limits:
         settings = mission.settings
         loaded, empty = (PowerModel.of(settings, wind, loaded=each) for each in (True, False))
-        return cls(loaded, empty, settings.planner.dwell_s, mission.fence)
+        return cls(loaded, empty, settings.planner.dwell_s, mission.airspace.hull)
 
 
 @dataclass(frozen=True, eq=False)

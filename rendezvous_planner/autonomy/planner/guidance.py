@@ -4,17 +4,28 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from rendezvous_planner.autonomy.costs.homing import BRAKING_SHARE
 from rendezvous_planner.autonomy.values import UasState
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import PowerModel
-from rendezvous_planner.world.vectors import Array, length, limited, vector
+from rendezvous_planner.world.vectors import (
+    Array,
+    as_complex,
+    from_complex,
+    length,
+    limited,
+    vector,
+)
+from rendezvous_planner.world.ways import Way
 from rendezvous_planner.world.wind import Wind
 
 _SETPOINT_HOLD_S = 0.2  # the longest that a setpoint stands before the next
-_FENCE_CLEARANCE_M = 1.0
-_FENCE_SIGMAS = 3.0  # of the aircraft's own position, which are kept clear too
-_FENCE_BRAKING_SHARE = 0.6  # in a corner, two edges share the acceleration
+_WALL_CLEARANCE_M = 1.0
+_WALL_SIGMAS = 3.0  # of the aircraft's own position, which are kept clear too
+_WALL_BRAKING_SHARE = 0.6  # in a corner, two walls share the acceleration
+_OVERSHOOT_MARGINS = 2.0  # by which the aircraft may swing wide of a bend
 
 
 class Guidance:
@@ -22,25 +33,32 @@ class Guidance:
         self.power = PowerModel.of(mission.settings, wind, loaded=loaded)
         self._accel_mps2 = mission.settings.uas.max_accel_mps2
         self._response_s = mission.settings.uas.response_s
-        self._fence = mission.fence
+        # A lagging aircraft accelerates in proportion to its velocity error, so that is bounded.
+        self._reach_mps = self._accel_mps2 * (self._response_s + _SETPOINT_HOLD_S)
+        self._ways, self._airspace = mission.ways, mission.airspace
 
     def go_to(self, uas: UasState, point_m: Array, point_mps: Array | None = None) -> Array:
         """Come to rest at a point, or beside one that moves, for the least energy."""
-        offset_m = point_m - uas.position_m
-        braking_mps = self._stoppable_speed_mps(length(offset_m), BRAKING_SHARE)
-        return self._close_on(offset_m, vector() if point_mps is None else point_mps, braking_mps)
+        way = self._ways.between(as_complex(uas.position_m), as_complex(point_m))
+        most_mps = self._stoppable_speed_mps(way.length_m, BRAKING_SHARE)
+        if way.onward_m is not None:
+            most_mps, point_mps = min(most_mps, self._speed_for_bends_mps(way)), None
+        target_mps = vector() if point_mps is None else point_mps
+        return self._close_on(from_complex(way.first_m), target_mps, most_mps)
 
     def allowed(self, uas: UasState, wanted_mps: Array) -> Array:
-        """The nearest setpoint that respects the speed and the fence."""
-        return self._inside_fence(uas, self.power.flyable(wanted_mps))
+        """The nearest setpoint that respects the speed, the fence and the zones."""
+        return self._clear_of_walls(uas, self.power.flyable(wanted_mps), must_brake=True)
 
     def within_limits(self, uas: UasState, wanted_mps: Array) -> Array:
         """The nearest setpoint that respects the acceleration too."""
-        wanted_mps = self.allowed(uas, wanted_mps)
-        # A lagging aircraft accelerates in proportion to its velocity error, so bound that.
-        reach_mps = self._accel_mps2 * (self._response_s + _SETPOINT_HOLD_S)
-        setpoint_mps = uas.velocity_mps + limited(wanted_mps - uas.velocity_mps, reach_mps)
-        return limited(setpoint_mps, self.power.max_speed_mps)
+        wanted_mps = self._clear_of_walls(uas, self.power.flyable(wanted_mps), must_brake=False)
+        wanted_mps = self._in_reach(uas, wanted_mps)
+        wanted_mps = self._in_reach(uas, self._clear_of_walls(uas, wanted_mps, must_brake=True))
+        return limited(wanted_mps, self.power.max_speed_mps)
+
+    def _in_reach(self, uas: UasState, wanted_mps: Array) -> Array:
+        return uas.velocity_mps + limited(wanted_mps - uas.velocity_mps, self._reach_mps)
 
     def _close_on(self, offset_m: Array, target_mps: Array, most_mps: float) -> Array:
         """In the target's own frame this is a straight leg, which has a cheapest speed."""
@@ -53,24 +71,51 @@ class Guidance:
         )
         return target_mps + closing_mps * direction
 
-    def _inside_fence(self, uas: UasState, wanted_mps: Array) -> Array:
-        if self._fence is None:
+    def _speed_for_bends_mps(self, way: Way) -> float:
+        legs_m = np.append(way.first_m, way.onward_m)
+        angles = np.minimum(abs(np.angle(legs_m[1:] * legs_m[:-1].conjugate())), np.pi / 2)
+        # A turn at speed v swings wide by v²·sin(angle)·sin(angle/2)/accel.
+        room_m = _OVERSHOOT_MARGINS * self._airspace.margin_m
+        bend_squared = self._accel_mps2 * room_m / (np.sin(angles) * np.sin(angles / 2) + 1e-9)
+        braking_squared = 2 * BRAKING_SHARE * self._accel_mps2 * np.cumsum(abs(legs_m[:-1]))
+        return math.sqrt((bend_squared + braking_squared).min())
+
+    def _clear_of_walls(self, uas: UasState, wanted_mps: Array, *, must_brake: bool) -> Array:
+        """Never faster towards a wall in its path than the aircraft could stop from."""
+        if self._airspace.region is None:
             return wanted_mps
-        outward = self._fence.outward
-        clearance_m = _FENCE_CLEARANCE_M + _FENCE_SIGMAS * uas.position_std_m
-        room_m = self._fence.offset_m - outward @ uas.position_m - clearance_m
-        allowed_mps = [
-            math.copysign(self._stoppable_speed_mps(abs(each), _FENCE_BRAKING_SHARE), each)
-            for each in room_m
-        ]
-        # Sliding along one edge can press on the next, so go round until none is pressed.
+        clearance_m = _WALL_CLEARANCE_M + _WALL_SIGMAS * uas.position_std_m
+        if not self._ways.are_straight:  # or it could not pass where its way runs
+            clearance_m = min(clearance_m, self._airspace.margin_m / 2)
+        flown_m = self._stopping_m(uas.velocity_mps)
+        # Sliding along one wall can press on the next, so go round until none is pressed.
         for _ in range(50):
-            excess_mps = outward @ wanted_mps - allowed_mps
-            edge = excess_mps.argmax()
-            if excess_mps[edge] < 0.01:
+            reaches_m = flown_m, self._stopping_m(wanted_mps)
+            towards, room_m = self._airspace.walls_near(uas.position_m, reaches_m, clearance_m)
+            if not len(room_m):
                 return wanted_mps
-            wanted_mps = wanted_mps - excess_mps[edge] * outward[edge]
+            excess_mps = towards @ wanted_mps - [
+                math.copysign(self._stoppable_speed_mps(abs(each), _WALL_BRAKING_SHARE), each)
+                for each in room_m - clearance_m
+            ]
+            wall = excess_mps.argmax()
+            if excess_mps[wall] < 0.01:
+                return wanted_mps
+            wanted_mps = wanted_mps - excess_mps[wall] * towards[wall]
+            if must_brake:
+                wanted_mps = self._braking_first(uas.velocity_mps, wanted_mps, towards[wall])
         return vector()
+
+    def _braking_first(self, velocity_mps: Array, wanted_mps: Array, towards: Array) -> Array:
+        """A swerve along a wall gets only the acceleration that stopping short of it leaves."""
+        braking_mps = min(float((wanted_mps - velocity_mps) @ towards), 0.0)
+        swerve_mps = wanted_mps - velocity_mps - braking_mps * towards
+        spare_mps = math.sqrt(max(self._reach_mps**2 - braking_mps**2, 0.0))
+        return velocity_mps + braking_mps * towards + limited(swerve_mps, spare_mps)
+
+    def _stopping_m(self, velocity_mps: Array) -> Array:
+        braking_s = length(velocity_mps) / (2 * _WALL_BRAKING_SHARE * self._accel_mps2)
+        return velocity_mps * (braking_s + 2 * self._response_s)
 
     def _stoppable_speed_mps(self, distance_m: float, accel_share: float) -> float:
         """Solves distance = speed·lead + speed² / (2·accel). The lead damps the last metres."""

@@ -13,7 +13,7 @@ from rendezvous_planner.autonomy.planner.chase import PlannedChase
 from rendezvous_planner.autonomy.planner.course import Chase, Course, Pursuit
 from rendezvous_planner.autonomy.planner.guidance import Guidance
 from rendezvous_planner.autonomy.planner.height import HeightControl
-from rendezvous_planner.autonomy.prediction import recent_car
+from rendezvous_planner.autonomy.prediction import is_going_under_cover, recent_car
 from rendezvous_planner.autonomy.states import COMMITTED, Phase
 from rendezvous_planner.autonomy.values import (
     Candidates,
@@ -37,6 +37,7 @@ class Planner:
         self._height = HeightControl(mission.settings)
         self._assume(Wind.stated(mission.settings))
         self._leaves_by_s = math.nan
+        self._climb_out_s = climb_s(mission.settings, mission.settings.handover.height_m)
 
     def update(
         self,
@@ -59,6 +60,8 @@ class Planner:
         climb_mps = 0.0
         if self._settings.handover.sensor == "marker" and status.phase in (*_CHASING, Phase.RETURN):
             may_descend = status.phase in COMMITTED and course.steering is Steering.MATCH
+            if car and is_going_under_cover(self._mission, car, time_s, self._climb_out_s):
+                may_descend = False
             climb_mps = self._height.climb_mps(time_s, uas, car if may_descend else None)
         return Plan(
             time_s=time_s,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from rendezvous_planner.autonomy.driver.values import CarEstimate
-from rendezvous_planner.autonomy.prediction import recent_car
+from rendezvous_planner.autonomy.prediction import is_going_under_cover, recent_car
 from rendezvous_planner.autonomy.states import Hindrance, Reason
 from rendezvous_planner.autonomy.supervisor.release_chance import (
     ReleaseChance,
@@ -14,16 +14,18 @@ from rendezvous_planner.autonomy.supervisor.release_chance import (
 )
 from rendezvous_planner.autonomy.supervisor.watch import Stopwatch
 from rendezvous_planner.autonomy.values import Observation, UasState
-from rendezvous_planner.world.settings.mission import MissionSettings
+from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import length
 
 _BESIDE_M = 15.0  # beyond the radius: nearer than this, the aircraft is with the car
+_FALL_S = 1.5
 _HEIGHT_SHARE = 0.25  # of the handover's height, by which the release may be above it
 
 
 class Handover:
-    def __init__(self, settings: MissionSettings) -> None:
-        self._settings, self._limits = settings, settings.handover
+    def __init__(self, mission: Mission) -> None:
+        settings = mission.settings
+        self._mission, self._settings, self._limits = mission, settings, settings.handover
         self._judge = ReleaseChance(settings)
         self._held, self._poor = Stopwatch(), Stopwatch()
         self._time_s = self._poor_s = 0.0
@@ -97,6 +99,8 @@ class Handover:
         self.is_beside = length(car_m - uas.position_m) <= self._limits.radius_m + _BESIDE_M
         if not self.is_beside:
             return Hindrance.CLOSING
+        if is_going_under_cover(self._mission, car, time_s, self._limits.release_delay_s + _FALL_S):
+            return Hindrance.ROAD_COVERED
         if self._limits.sensor == "marker":
             if not car.has_marker:
                 return (

@@ -53,7 +53,7 @@ class Supervisor:
         self._mission = mission
         self._settings = mission.settings
         self._reckoning = Reckoning(mission)
-        self._handover = Handover(mission.settings)
+        self._handover = Handover(mission)
         self._car_watch = CarWatch(mission.settings)
         self._rule = rule(mission, self._reckoning)
         self._departure = Departure(mission.settings, self._rule, self._car_watch)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
+from shapely import Polygon
 
 from rendezvous_planner import __version__
 from rendezvous_planner.errors import InputError
@@ -20,6 +21,7 @@ from rendezvous_planner.formats.mission.validation import dotted
 from rendezvous_planner.formats.mission.yaml_document import YamlDocument
 from rendezvous_planner.formats.text import read_text
 from rendezvous_planner.formats.tokens import given_tokens, without_tokens
+from rendezvous_planner.world.airspace import polygons, rings_m
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.settings.mission import MissionSettings
 from rendezvous_planner.world.track import Track
@@ -46,6 +48,7 @@ class Briefing:
     settings: dict[str, Any]  # every one, as flown, so that a later default changes nothing
     routes: list[dict[str, Any]]  # as a mission file would give them, in metres
     earlier_drives: list[_Drive]
+    airspace: dict[str, Any] = field(default_factory=dict)  # in place of the files that gave it
 
     @classmethod
     def of(
@@ -81,6 +84,7 @@ class Briefing:
                 _Drive(each.name, each.time_s.tolist(), each.position_m.tolist())
                 for each in mission.earlier_drives
             ],
+            _airspace(mission),
         )
 
     @classmethod
@@ -112,6 +116,7 @@ class Briefing:
         in_place = {"routes": self.routes, "history": None, "map": None}  # of the files named
         named = {k: v for k, v in self.settings.items() if k in in_place and isinstance(v, str)}
         data = {**self.settings, **{key: in_place[key] for key in named}}
+        data |= self.airspace
         mission = build_mission(bag, YamlDocument(data, None), overrides)
         return replace(
             mission,
@@ -137,3 +142,21 @@ def _as_flown(settings: MissionSettings) -> dict[str, Any]:
     if settings.simulation.receiver != "ideal":
         every["simulation"] = settings.simulation.model_dump(mode="json", exclude_unset=True)
     return every
+
+
+def _airspace(mission: Mission) -> dict[str, Any]:
+    """As a mission file would give it, in metres. A plan may give zones, a fence and sites."""
+    settings, airspace = mission.settings, mission.airspace
+    if not (isinstance(settings.fence, str) or isinstance(settings.keep_out, str)):
+        return {}
+
+    def area(shape: Polygon, name: str = "") -> dict[str, Any]:
+        outer_m, *holes_m = (each.tolist() for each in rings_m(shape))
+        return {"name": name, "points": outer_m, "holes": holes_m}
+
+    sites = settings.sites.model_dump(mode="json")
+    return {
+        "fence": None if airspace.fence is None else [area(p) for p in polygons(airspace.fence)],
+        "keep_out": [area(zone.shape, zone.name) for zone in airspace.zones],
+        "sites": {**sites, "abort": mission.abort_sites_m.tolist()},
+    }

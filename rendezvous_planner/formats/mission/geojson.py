@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-import json
-import re
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from rendezvous_planner.errors import InputError
-from rendezvous_planner.formats.limits import MAX_POINTS_IN_ALL_ROUTES
+from rendezvous_planner.formats.mission.documents import json_object, refuse_projected
 from rendezvous_planner.formats.mission.lines import Line, end_to_end, meets
-from rendezvous_planner.world.settings.mission import MAX_ROUTE_POINTS
 
 _LINES = ("LineString", "MultiLineString")
-_EPSG = re.compile(r"EPSG\D*(?:[\d.]+:)?(\d+)", re.I)
 
 
 def geojson_lines(text: str, path: Path) -> list[Line]:
     """Points, areas and features with no geometry are passed over."""
-    document = _parse(text, path)
+    document = json_object(text, path, "GeoJSON, GPX and KML")
     lines, kinds = [], set()
     for number, feature in enumerate(_features(document, path), start=1):
         geometry = feature.get("geometry") if isinstance(feature, dict) else None
@@ -37,24 +33,8 @@ def geojson_lines(text: str, path: Path) -> list[Line]:
                 lines.append(line)
     if not lines and (others := kinds - {"Point", "MultiPoint", ""}):
         raise InputError(path, f"is a {min(others)[:40]}, but a route must be one LineString")
-    _refuse_projected(document, lines, path)
+    refuse_projected(document, [line.positions for line in lines if line.positions], path)
     return lines
-
-
-def _parse(text: str, path: Path) -> dict[str, Any]:
-    # Counted first, since parsing takes twenty times the text's memory.
-    if text.count("[") + text.count("{") > MAX_POINTS_IN_ALL_ROUTES:
-        limits = f"{MAX_ROUTE_POINTS:,} points in a route, or {MAX_POINTS_IN_ALL_ROUTES:,} in all"
-        raise InputError(path, f"has more than the limit of {limits}")
-    try:
-        document = json.loads(text)
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        cause = f"not valid JSON: {error.msg}; routes are read from GeoJSON, GPX and KML"
-        raise InputError(path, cause, place) from None
-    except (RecursionError, ValueError):
-        raise InputError(path, "nested too deeply, or holds an absurdly long number") from None
-    return document if isinstance(document, dict) else {}
 
 
 def _features(document: dict[str, Any], path: Path) -> list[Any]:
@@ -82,13 +62,3 @@ def _positions(geometry: dict[str, Any], path: Path, place: str) -> list[Any]:
             cause = f"part {number} of the MultiLineString does not start where the last ends"
             raise InputError(path, f"{cause}; join them, or make each a feature", place)
     return end_to_end(parts)
-
-
-def _refuse_projected(document: dict[str, Any], lines: list[Line], path: Path) -> None:
-    """GeoJSON is in degrees, but GIS programs save a layer in whatever system it has."""
-    first = next((line.positions[0] for line in lines if line.positions), None)
-    sizes = [abs(x) for x in first[:2] if isinstance(x, int | float)] if type(first) is list else []
-    code = _EPSG.search(str(document.get("crs"))[:500])
-    if max(sizes, default=0) > 360:
-        system = f"EPSG:{code[1]}" if code else "metres, or some other unit than degrees"
-        raise InputError(path, f"is in {system}; export it in WGS 84 (EPSG:4326)")

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rendezvous_planner.formats.mission.yaml_document import Location
-from rendezvous_planner.world.fence import Fence
 from rendezvous_planner.world.frame import LocalFrame
 from rendezvous_planner.world.route import Route
 from rendezvous_planner.world.settings.base import LatLon, Point
@@ -45,19 +44,19 @@ class Layout:
                 raise MisplacedError(["routes", index, "name"], f"two routes are named '{name}'")
         return tuple(self._route(each, ["routes", index]) for index, each in enumerate(declared))
 
-    def places(self) -> tuple[Array, Array, Array, Fence | None]:
-        """The start, the landing site, the abort sites and the fence around them."""
-        sites, fence = self._settings.sites, self._fence()
-        start_m = self._place(self._settings.uas.start, ["uas", "start"], fence)
-        landing_m = self._place(sites.landing, ["sites", "landing"], fence)
-        abort_m = [
-            self._place(site, ["sites", "abort", index], fence)
-            for index, site in enumerate(sites.abort or [sites.landing])
+    def sites(self) -> list[tuple[Location, Array]]:
+        """The start, the landing site and the abort sites, each with the setting that gives it."""
+        sites = self._settings.sites
+        given: list[tuple[Location, Point]] = [
+            (["uas", "start"], self._settings.uas.start),
+            (["sites", "landing"], sites.landing),
         ]
-        return start_m, landing_m, np.array(abort_m), fence
+        for index, site in enumerate(sites.abort or [sites.landing]):
+            given.append((["sites", "abort", index], site))
+        return [(location, self.metres([point], location)[0]) for location, point in given]
 
     def _route(self, declared: RouteSettings, location: Location) -> Route:
-        points_m = self._metres(declared.points, [*location, "points"])
+        points_m = self.metres(declared.points, [*location, "points"])
         steps_m = lengths(np.diff(points_m, axis=0))
         moves = steps_m > _SAME_POINT_M
 
@@ -76,21 +75,7 @@ class Layout:
         points_m = points_m[np.append(True, moves)]
         return Route(declared.name, points_m, limits_mps, declared.weight, covered)
 
-    def _fence(self) -> Fence | None:
-        if self._settings.fence is None:
-            return None
-        try:
-            return Fence.around(self._metres(self._settings.fence, ["fence"]))
-        except ValueError as error:
-            raise MisplacedError(["fence"], str(error)) from None
-
-    def _place(self, point: Point, location: Location, fence: Fence | None) -> Array:
-        position_m: Array = self._metres([point], location)[0]
-        if fence and fence.clearance_m(position_m) <= 0:
-            raise MisplacedError(location, "is not inside the fence")
-        return position_m
-
-    def _metres(self, points: Sequence[Point], location: Location) -> Array:
+    def metres(self, points: Sequence[Point], location: Location) -> Array:
         in_degrees = np.array([isinstance(point, LatLon) for point in points])
         pairs = np.array([(p.lat, p.lon) if isinstance(p, LatLon) else p for p in points])
         if not in_degrees.any() and self._look_like_degrees(pairs):

@@ -14,6 +14,7 @@ from rendezvous_planner.errors import InputError
 from rendezvous_planner.formats.drives import load_history
 from rendezvous_planner.formats.mission.layout import Layout, MisplacedError
 from rendezvous_planner.formats.mission.route_file import read_routes
+from rendezvous_planner.formats.mission.survey import Survey
 from rendezvous_planner.formats.mission.validation import dotted, first_complaint
 from rendezvous_planner.formats.mission.yaml_document import Location, YamlDocument, parse_yaml
 from rendezvous_planner.formats.text import read_text
@@ -47,7 +48,8 @@ def build_mission(path: Path, document: YamlDocument, overrides: Mapping[str, An
     layout = Layout(settings)
     try:
         routes = _routes(file, settings, layout)
-        start_m, landing_site_m, abort_sites_m, fence = layout.places()
+        survey = Survey(settings, layout, routes, file.beside)
+        ways, start_m, landing_site_m, abort_sites_m = survey.result()
     except MisplacedError as error:
         raise file.error(error.location, error.cause) from None
     _check_simulation(file, settings, routes)
@@ -62,7 +64,7 @@ def build_mission(path: Path, document: YamlDocument, overrides: Mapping[str, An
         start_m=start_m,
         landing_site_m=landing_site_m,
         abort_sites_m=abort_sites_m,
-        fence=fence,
+        ways=ways,
         map_path=None if settings.map is None else file.beside("map", settings.map),
     )
 

@@ -12,13 +12,11 @@ from typing import Any
 from pydantic import ValidationError
 
 from rendezvous_planner.errors import InputError
-from rendezvous_planner.formats.limits import MAX_ROUTES_BYTES
+from rendezvous_planner.formats.mission.documents import map_text
 from rendezvous_planner.formats.mission.geojson import geojson_lines
 from rendezvous_planner.formats.mission.lines import Line, end_to_end, meets
 from rendezvous_planner.formats.mission.route_xml import xml_lines
 from rendezvous_planner.formats.mission.validation import dotted, first_complaint
-from rendezvous_planner.formats.text import read_text
-from rendezvous_planner.formats.unpack import check_file, first_bytes
 from rendezvous_planner.formats.xml_stream import looks_like_xml
 from rendezvous_planner.world.settings.mission import MAX_ROUTE_POINTS, MAX_ROUTES, RouteSettings
 
@@ -52,14 +50,8 @@ def read_routes(path: Path) -> tuple[RouteSettings, ...]:
 
 
 def _lines(path: Path, notes: list[str]) -> list[Line]:
-    check_file(path, max_bytes=MAX_ROUTES_BYTES)
-    if first_bytes(path).startswith(b"PK\3\4"):
-        raise InputError(path, "is a KMZ or zip archive; unpack it, and name the KML inside")
-    text = read_text(path, max_bytes=MAX_ROUTES_BYTES)
-    if looks_like_xml(text):
-        return xml_lines(text, path, notes)
-    # GeoJSON is Unicode, and guessing at a code page would garble the routes' names.
-    return geojson_lines(read_text(path, max_bytes=MAX_ROUTES_BYTES, encoding="utf-8"), path)
+    text = map_text(path)
+    return xml_lines(text, path, notes) if looks_like_xml(text) else geojson_lines(text, path)
 
 
 def _understood(given: dict[str, Any], notes: list[str]) -> dict[str, Any]:

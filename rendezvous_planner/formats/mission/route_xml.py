@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 
 from rendezvous_planner.errors import InputError
 from rendezvous_planner.formats.limits import MAX_POINTS_IN_ALL_ROUTES
+from rendezvous_planner.formats.mission.documents import KML_TUPLE
 from rendezvous_planner.formats.mission.lines import Line, meets
 from rendezvous_planner.formats.xml_stream import XmlStream
 
 _HOLDERS = ("trk", "rte", "Placemark")
 _POINTS = ("trkpt", "rtept", "rpt")  # Garmin gives the road between two <rtept> as <rpt>.
-_TUPLE = re.compile(r"[^\s,]+(?:\s*,\s*[^\s,]+)*")
 
 
 def xml_lines(text: str, path: Path, notes: list[str]) -> list[Line]:
@@ -69,7 +68,7 @@ class _Collector(XmlStream):
             self._line = Line("")
 
     def _add_part(self, text: str) -> None:
-        for index, match in enumerate(_TUPLE.finditer(text)):
+        for index, match in enumerate(KML_TUPLE.finditer(text)):
             position = match[0].split(",")
             if index or not self._line.positions:
                 self._add(position)

@@ -44,11 +44,6 @@ def _cause(details: ErrorDetails) -> str:
         return f"needs at least {context['min_length']} entries, not {context['actual_length']}"
     if kind == "too_long":
         return f"may have at most {context['max_length']:,} entries"
-    if details["loc"] == ("fence",) and isinstance(details["input"], str):
-        return (
-            "should be a list of corners, as in [{lat: 46.19, lon: 9.29}, ...], and not a file;"
-            " a QGroundControl plan has them under geoFence, each as [lat, lon]"
-        )
     cause = _PLAIN_WORDS.get(kind) or details["msg"]
     if context.get("class_name") == LatLon.__name__:
         cause = "should be {lat, lon}"

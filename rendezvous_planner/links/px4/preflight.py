@@ -68,8 +68,8 @@ def _wrong_place(mission: Mission, position_m: Array, home_m: Array) -> str:
             f"the aircraft is {away_m:.0f} m from uas.start, beyond autopilot.start_tolerance_m: "
             "check the mission's origin"
         )
-    if mission.fence and mission.fence.clearance_m(position_m) < 0:
-        return "the aircraft is outside the fence"
+    if mission.airspace.clearance_m(position_m) < 0:
+        return "the aircraft is outside the fence, or in a zone"
     if (home_away_m := length(home_m - position_m)) > _HOME_NEARBY_M + away_m:
         return f"home, where PX4's Return goes, is {home_away_m:.0f} m from the aircraft"
     return ""

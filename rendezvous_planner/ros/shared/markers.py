@@ -1,4 +1,4 @@
-"""The picture for RViz: routes, sites and fence, the forecast, the plan and both vehicles."""
+"""The picture for RViz: routes, sites and airspace, the forecast, the plan and both vehicles."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from rendezvous_planner.formats.messages import topics
 from rendezvous_planner.formats.messages.factory import Message, header
 from rendezvous_planner.formats.messages.standard import point, pose
 from rendezvous_planner.ros.shared.factory import interface, make
+from rendezvous_planner.world.airspace import rings_m
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import Array, vector
 
@@ -51,9 +52,10 @@ class Markers:
         markers = [_line("routes", _thin(each.points_m, most), _GREY, 4) for each in mission.routes]
         markers.append(_dots("sites", mission.abort_sites_m, _RED, 12))
         markers.append(_dots("sites", mission.landing_site_m[None], _GREEN, 14))
-        if mission.fence:
-            corners_m = mission.fence.corners_m
-            markers.append(_line("fence", np.vstack((corners_m, corners_m[:1])), _RED, 2))
+        airspace = mission.airspace
+        markers += [_line("fence", ring_m, _RED, 2) for ring_m in rings_m(airspace.fence)]
+        for zone in airspace.zones:
+            markers += [_line("keep_out", ring_m, _RED, 4) for ring_m in rings_m(zone.shape)]
         return markers
 
     def _bands(self, forecast: Forecast, plan: Plan | None) -> Iterator[Message]:

@@ -33,6 +33,7 @@ _NOT_FOR_THE_DRIVER: _Json = {
     "landing_site_m": None,
     "abort_sites_m": [],
     "fence_m": [],
+    "zones": [],
 }
 
 

@@ -29,6 +29,10 @@ _REFERENCES = {
         "The same chase, but it turns back only when a site is about to go out of reach.",
     ),
     "paper_model": ("The paper's model", "This planner, flying on the forecast as published."),
+    "flyable_clairvoyant": (
+        "Flyable clairvoyant",
+        "A bound: knows the whole drive, and obeys the acceleration limit and the safety rule.",
+    ),
     "clairvoyant": (
         "Clairvoyant",
         "A bound: knows the whole drive, has no acceleration limit, and leaves only to deliver.",

@@ -1,4 +1,4 @@
-"""What stands still on the map: streets, routes, sites, the fence and the wind."""
+"""What stands still on the map: streets, routes, sites, the airspace and the wind."""
 
 from __future__ import annotations
 
@@ -8,11 +8,13 @@ import numpy as np
 
 from rendezvous_planner.ui.report.packing import packed, spread
 from rendezvous_planner.ui.report.streets import streets
+from rendezvous_planner.world.airspace import rings_m
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.route import Route
 from rendezvous_planner.world.vectors import lengths
 
 _MOST_POINTS = 30_000  # of all routes together
+_DRAWN_TO_M = 0.5
 _FEWEST_POINTS = 16  # that a route is thinned to
 
 
@@ -24,10 +26,17 @@ def scenery(mission: Mission) -> dict[str, Any]:
         "start_m": packed(mission.start_m),
         "landing_site_m": packed(mission.landing_site_m),
         "abort_sites_m": packed(mission.abort_sites_m),
-        "fence_m": packed(mission.fence.corners_m) if mission.fence else [],
+        "fence_m": _rings(mission.airspace.fence),
+        "zones": [
+            {"name": zone.name, "rings_m": _rings(zone.shape)} for zone in mission.airspace.zones
+        ],
         "wind_mps": packed(mission.settings.wind_mps, 2),
         "wind_doubt_mps": packed(mission.settings.wind_doubt_mps),
     }
+
+
+def _rings(shape: Any) -> list[Any]:
+    return [packed(ring_m) for ring_m in rings_m(shape and shape.simplify(_DRAWN_TO_M))]
 
 
 def _outline(route: Route, most: int) -> dict[str, Any]:

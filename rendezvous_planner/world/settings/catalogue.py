@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, get_args, get_origin
@@ -57,9 +58,12 @@ def _is_section(annotation: Any) -> bool:
 
 
 def _bounds_of(field: FieldInfo) -> dict[str, float]:
-    return {
+    bounds = {
         kind: getattr(constraint, kind)
         for constraint in field.metadata
         for kind in _BOUNDS
         if hasattr(constraint, kind)
     }
+    if bounds.get("ge", -math.inf) > bounds.get("gt", math.inf):
+        del bounds["gt"]
+    return bounds

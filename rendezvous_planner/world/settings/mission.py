@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field, Tag, model_validator
 
 from rendezvous_planner.world.settings.aircraft import SiteSettings, UasSettings
+from rendezvous_planner.world.settings.areas import Areas
 from rendezvous_planner.world.settings.autopilot import AutopilotSettings
 from rendezvous_planner.world.settings.base import (
     EastNorth,
@@ -100,8 +101,10 @@ class MissionSettings(Section):
     wind_uncertainty_mps: NonNegative | None = None
     """How far off `wind_mps` may be, until it is measured: by default 40% of it, or
     `supervisor.unknown_wind_mps` if it is left out. With 0 the wind is never measured."""
-    fence: Annotated[tuple[Point, ...], Field(min_length=3, max_length=100)] | None = None
-    """Corners of a convex area that the aircraft stays inside."""
+    fence: Areas | None = None
+    """Where the aircraft must stay: [an area, several, or a file](airspace.md)."""
+    keep_out: Areas | None = None
+    """Zones that it must not enter, in the same forms."""
     uas: UasSettings
     """The aircraft."""
     sites: SiteSettings

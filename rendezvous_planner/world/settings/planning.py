@@ -53,6 +53,8 @@ class PlannerSettings(Section):
     """Time between full cycles; 0 for one at every fix. Steering uses every fix in any case."""
     dwell_s: Positive = 6.0
     """Least time from the point of no return to the rendezvous, left for the final approach."""
+    zone_margin_m: Annotated[Positive, Field(ge=5, le=500)] = 10.0
+    """How wide a berth a way gives a zone, or a corner of the fence."""
 
 
 class SupervisorSettings(Section):

@@ -75,7 +75,7 @@ def test_meetings_stay_inside_the_fence():
     mission = every_cycle(fence=[[50, 300], [-50, -100], [500, -100], [500, 300]])
     east, north = searched(mission, steady_forecast(mission)).routes
     assert east.reachable
-    assert mission.fence.clearance_m(east.position_m) > 0
+    assert mission.airspace.clearance_m(east.position_m) > 0
     assert not north.reachable
 
 

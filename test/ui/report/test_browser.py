@@ -122,7 +122,7 @@ def test_play_runs_to_the_end_and_stops(page, report, paper, delivery):
 def test_the_whole_map_holds_the_fence_and_shows_the_wind(page, report, paper, delivery):
     city = load_mission("city")
     windy = paper.settings.model_copy(update={"wind_mps": (3.0, 4.0)})
-    page.open(report(replace(paper, fence=city.fence, settings=windy), delivery))
+    page.open(report(replace(paper, ways=city.ways, settings=windy), delivery))
     frame = page.one("#map > svg")
     assert page.on_map("fence")[0].rect["width"] > frame.rect["width"]
     page.one("#zoom").click()

@@ -15,7 +15,7 @@ class LiveMap {
       ...route,
       colour: `route-${i % COLOURED_ROUTES}`,
     }));
-    this.names = names.filter((name) => name !== "fence" || scenery.fence_m.length);
+    this.names = names.filter((name) => isOnMap(scenery, name));
     this.trails = { uas_m: [], car_m: [] };
     this.heading_deg = 0;
   }
@@ -84,7 +84,7 @@ class LiveMap {
   everything(now) {
     const { fence_m, abort_sites_m } = this.scenery;
     const roads_m = this.routes.flatMap((route) => route.points_m);
-    return [...this.scene(now), ...roads_m, ...fence_m, ...abort_sites_m];
+    return [...this.scene(now), ...roads_m, ...fence_m.flat(), ...abort_sites_m];
   }
 
   keepInView(points_m, isWhole) {

@@ -17,18 +17,26 @@ const LOOKS = {
   "abort site": ["solid amber", "square"],
   start: ["hollow blue", "dot"],
   fence: ["line thin dashed red", "stroke"],
+  "keep-out zone": ["zone red", "pad"],
 };
 
+/** Whether a legend should explain this name. */
+const isOnMap = (scenery, name) =>
+  ({ fence: scenery.fence_m, "keep-out zone": scenery.zones })[name]?.length !== 0;
+
 class MapView {
-  /** Draws the streets, the fence and the scale, so that all of `points_m` are in view. */
+  /** Draws the streets, the airspace and the scale, so that all of `points_m` are in view. */
   constructor(svg, scenery, points_m) {
     Object.assign(this, { svg, scenery });
     svg.replaceChildren();
     this.fit(points_m);
     [this.ground, this.moving, this.furniture] = [1, 2, 3].map(() => draw(svg, "g"));
     this.drawStreets();
-    const { fence_m } = scenery;
-    if (fence_m.length) this.path(this.ground, [...fence_m, fence_m[0]], LOOKS.fence[0], "fence");
+    for (const ring_m of scenery.fence_m) this.path(this.ground, ring_m, LOOKS.fence[0], "fence");
+    for (const { name, rings_m } of scenery.zones) {
+      const apart_m = rings_m.flatMap((ring_m) => [...ring_m, null]);
+      this.path(this.ground, apart_m, LOOKS["keep-out zone"][0], name);
+    }
     this.drawScaleBar();
   }
 
@@ -173,7 +181,7 @@ class FlightMap extends MapView {
 function fillLegend(figureElement) {
   figureElement.querySelector(".legend").replaceChildren();
   for (const [name, look] of Object.entries(LOOKS)) {
-    if (name !== "fence" || scenery.fence_m.length) addToLegend(figureElement, name, ...look);
+    if (isOnMap(scenery, name)) addToLegend(figureElement, name, ...look);
   }
   const horizon = addToLegend(figureElement, "90% forecast of the car in", "line swath muted");
   const chances = namedRoutes.map((route) =>
@@ -215,5 +223,6 @@ function scene() {
 
 function everything() {
   const roads_m = routes.flatMap((route) => route.points_m);
-  return [...scene(), ...trace.car_m, ...roads_m, ...scenery.fence_m, ...scenery.abort_sites_m];
+  const { fence_m, abort_sites_m } = scenery;
+  return [...scene(), ...trace.car_m, ...roads_m, ...fence_m.flat(), ...abort_sites_m];
 }
