@@ -107,7 +107,9 @@ class Stations:
         last, step_m = len(lacking_m) - 1, self._progress_m[1]
         first = np.clip((from_m / step_m).astype(np.intp), 0, last)
         after = np.clip(np.ceil(to_m / step_m).astype(np.intp), first, last) + 1
-        return (sums_m[after] - sums_m[first]) / (after - first)
+        mean_m = (sums_m[after] - sums_m[first]) / (after - first)
+        # At least a step, or a search would settle on a stretch that lacks a few centimetres.
+        return mean_m + step_m * (mean_m > 0)
 
 
 class Ways:

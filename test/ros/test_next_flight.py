@@ -25,7 +25,11 @@ def test_after_the_landing_the_same_processes_fly_another_mission(graph, short_m
     note = {NOTE_VARIABLE: str(tmp_path / "note")}
     graph.listen(topics.STATUS)
     graph.processes.start("flight_nodes", environment=note)
-    simulated = {"use_sim_time": False, "speedup": 50, "auto_start": True}
+    # A flight takes seconds, so whatever must reach the nodes in it has found them beforehand.
+    assert not next_parcel(graph, "nowhere.yaml").success
+    graph.connect(topics.NEXT_FLIGHT)
+    graph.wait(lambda: graph.client.node.count_publishers(topics.STATUS.name))
+    simulated = {"use_sim_time": False, "speedup": 15, "auto_start": True}
     graph.processes.start("simulator", parameters=simulated)
     graph.wait_for_phase(Phase.APPROACH)
     assert "has not landed" in next_parcel(graph).message

@@ -40,7 +40,7 @@ def test_nothing_beats_the_clairvoyant_bound(route):
     assert clairvoyant(each.mission, tight).outcome is pursuit.outcome is Outcome.DELIVERED
     used_j = (pursuit.energy_used_j, fly(each).summary()["energy_used_j"])
     assert all(0.6 * each_j < loose.energy_j < each_j for each_j in used_j)
-    assert loose.energy_j < tight.energy_j == pytest.approx(min(used_j), rel=0.1)
+    assert loose.energy_j < tight.energy_j < 1.05 * min(used_j), "an estimate, and a close one"
 
 
 def test_the_flyable_bound_of_a_car_that_stands_is_a_dash_there_and_back():

@@ -79,6 +79,9 @@ class Graph:
         return self.status
 
     def send(self, topic, message):
+        self.connect(topic).publish(message)
+
+    def connect(self, topic):
         """As a sensor does: best-effort, wherever the table says that this is enough."""
         if topic not in self._publishers:
             best, sure = ReliabilityPolicy.BEST_EFFORT, ReliabilityPolicy.RELIABLE
@@ -86,7 +89,7 @@ class Graph:
             kind = interface(topic.type_name)
             self._publishers[topic] = self.client.node.create_publisher(kind, topic.name, quality)
             self.wait(self._publishers[topic].get_subscription_count)
-        self._publishers[topic].publish(message)
+        return self._publishers[topic]
 
     def set_time(self, time_s):
         self.send(topics.CLOCK, make(topics.CLOCK.type_name, clock=stamp(make, time_s)))

@@ -30,7 +30,7 @@ _REFERENCES = {
     ),
     "paper_model": ("The paper's model", "This planner, flying on the forecast as published."),
     "flyable_clairvoyant": (
-        "Flyable clairvoyant",
+        "Clairvoyant, flyable",
         "A bound: knows the whole drive, and obeys the acceleration limit and the safety rule.",
     ),
     "clairvoyant": (
