@@ -6,7 +6,7 @@ RENDEZVOUS_SITL ?= udpin:127.0.0.1:14540
 
 IN_VENV := . .venv/bin/activate &&
 # The plugins of a sourced ROS do not work with a current pytest.
-PYTEST := $(IN_VENV) PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 pytest
+PYTEST := $(IN_VENV) PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 OMP_NUM_THREADS=1 pytest
 INSTALLED := .venv/installed-$(or $(ROS_DISTRO),wheels)
 BUILT := .venv/built
 

@@ -51,10 +51,17 @@ def test_the_python_example_prints_what_the_page_says(capsys):
     assert capsys.readouterr().out == blocks("python.md", "text")[0]
 
 
-def test_the_tutorial_leads_from_a_map_to_a_delivery(tmp_path, data):
-    (tmp_path / "baltimore.osm.pbf").symlink_to(data / "maps" / "baltimore.osm.pbf")
-    (tmp_path / "mission.yaml").write_text(blocks("tutorial.md", "yaml")[0], encoding="utf-8")
-    commands = "".join(blocks("tutorial.md", "sh")[:2])
+def test_the_tutorial_runs_as_written_and_kappa_decides_its_flight(tmp_path):
+    commands = "".join(blocks("tutorial.md", "sh"))
     script = commands.replace("rendezvous-planner", f'"{sys.executable}" -m rendezvous_planner')
-    subprocess.run(["sh", "-ec", script], cwd=tmp_path, check=True, capture_output=True)
-    assert json.loads((tmp_path / "first" / "summary.json").read_text())["outcome"] == "delivered"
+    done = subprocess.run(
+        ["sh", "-ec", script], cwd=tmp_path, capture_output=True, text=True, check=False
+    )
+    assert (done.returncode, "warning" in done.stdout + done.stderr) == (0, False), done.stderr
+    assert "likely only on: via Market Street" in done.stdout
+    careful, bold, every = (
+        json.loads((tmp_path / "town" / name / "summary.json").read_text())
+        for name in ("careful", "bold", "all")
+    )
+    assert (careful["outcome"], bold["outcome"]) == ("aborted", "delivered")
+    assert 10 <= every["outcomes"]["delivered"] < 20

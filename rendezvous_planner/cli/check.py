@@ -21,7 +21,7 @@ def run(
     read: ReadOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Validate a mission, and say what is in reach and with what margin."""
+    """Validate a mission, and say what is in reach."""
     from rendezvous_planner.autonomy.driver.traffic import learn_traffic
     from rendezvous_planner.autonomy.preflight import preflight
     from rendezvous_planner.formats.mission.loading import load_mission

@@ -32,7 +32,7 @@ def run(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
 ) -> None:
-    """Fit the power model to a flight log, and print it as the mission's `power` block."""
+    """Fit a mission's `power` block to a flight log."""
     from rendezvous_planner.formats.power.fit import fit_log
 
     fits = [fit_log(path, _columns(column or [])) for path in (log, empty) if path]

@@ -36,7 +36,7 @@ def run(
     system_id: SystemOption = None,
     component_id: ComponentOption = 1,
 ) -> None:
-    """Work the gripper of a disarmed PX4 aircraft, to try it or to load a parcel."""
+    """Work the gripper of a disarmed PX4 aircraft. That tries it, or loads a parcel."""
     from rendezvous_planner.links.px4.gripper import Grip
     from rendezvous_planner.links.px4.gripper_trial import GripperTrial
     from rendezvous_planner.links.px4.ports import open_port

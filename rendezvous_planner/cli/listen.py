@@ -54,7 +54,7 @@ UnitOption = Annotated[
 def run(
     url: UrlArgument, token: TokenOption = "", out: FileOption = None, unit: UnitOption = "knots"
 ) -> None:
-    """Hear a phone or gpsd until Ctrl-C, say whether it will do, and write what it sent."""
+    """Hear a phone or gpsd, and say whether it will do. Until Ctrl-C, it writes what was sent."""
     from rendezvous_planner.links.car.link import CarLink
     from rendezvous_planner.links.car.reception import Reception
     from rendezvous_planner.links.car.report import Report

@@ -12,12 +12,13 @@ import typer
 
 from rendezvous_planner import __version__
 from rendezvous_planner.errors import InputError
+from rendezvous_planner.ros.startup.main import use_one_blas_thread
 from rendezvous_planner.ros.startup.processes import NodeFailedError
 
 # Each is the function `run` of the module of that name. Modules import what is heavy inside it.
 _COMMANDS = (
     *("simulate", "evaluate", "check", "fly", "listen", "gripper"),
-    *("replay", "track", "routes", "fit-power"),
+    *("replay", "track", "routes", "fit-power", "sample"),
 )
 
 _FAILED = 1
@@ -53,6 +54,7 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    use_one_blas_thread()
     if isinstance(sys.stdout, io.TextIOWrapper):  # a narrow locale has no κ, nor every name
         sys.stdout.reconfigure(errors="backslashreplace")
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)

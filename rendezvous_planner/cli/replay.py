@@ -35,7 +35,7 @@ def run(
     out: OutOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Plan a recorded flight again, and say where the decisions differ."""
+    """Plan a recorded flight again, and compare the decisions."""
     from rendezvous_planner.autonomy.states import Outcome
     from rendezvous_planner.cli.flight_output import tell_flight
     from rendezvous_planner.formats import results

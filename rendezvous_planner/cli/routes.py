@@ -20,7 +20,7 @@ def run(
     end: Annotated[str, typer.Option("--to", metavar="LAT,LON", help="Where it is going.")],
     count: Annotated[int, typer.Option(min=1, max=20, help="The most routes to give.")] = 3,
 ) -> None:
-    """Print the routes that a driver is likely to take, as GeoJSON for a mission."""
+    """Print a driver's likely routes, as GeoJSON for a mission."""
     from rendezvous_planner.roads.routes import likely_routes
 
     print(json.dumps(likely_routes(map_file, _point("--from", start), _point("--to", end), count)))

@@ -45,7 +45,7 @@ def run(
     console: ConsoleOption = False,
     console_url: ConsoleUrlOption = None,
 ) -> None:
-    """Fly one simulated mission, and write its summary, trace, bag and report."""
+    """Fly one simulated mission. It writes a summary, a trace, a bag and a report."""
     from rendezvous_planner.autonomy.loop import Inputs
     from rendezvous_planner.autonomy.values import Cycle
     from rendezvous_planner.cli.flight_output import FlightProgress, tell_flight

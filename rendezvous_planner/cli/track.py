@@ -16,7 +16,7 @@ def run(
     read: ReadOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
 ) -> None:
-    """Say how a track is read: its fixes, its length, and what was dropped and why."""
+    """Say how a track is read, and what was dropped and why."""
     from rendezvous_planner.formats.tracks import read_track
 
     track = read_track(file, track_settings(read))

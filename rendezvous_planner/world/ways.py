@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import shortest_path
 
 from rendezvous_planner.world.airspace import Airspace, rings_m
 from rendezvous_planner.world.route import Route
@@ -120,6 +119,11 @@ class Ways:
         self._views: dict[complex, _Views] = {}
         self._chains: dict[tuple[int, int], list[int]] = {}
 
+    def work_out(self) -> None:
+        """Does now what would otherwise stall the first bent way, perhaps in flight."""
+        if not self.are_straight and self.corners_m.size:
+            _ = self._graph
+
     def along(self, route: Route) -> Stations:
         return self._stations.setdefault(route, Stations(self, route))
 
@@ -217,6 +221,8 @@ class Ways:
     @cached_property
     def _graph(self) -> tuple[Array, Any]:
         """Between each two corners: the length of the way, and the last corner before its end."""
+        from scipy.sparse.csgraph import shortest_path  # slow to load, and few missions need it
+
         corners_m, xy_m = self.corners_m[0], self._corners_xy_m
         grazes = self._grazes(corners_m)
         one, other = np.nonzero(np.triu(grazes | grazes.T, k=1))

@@ -143,3 +143,16 @@ def test_a_dask_cluster_flies_the_same_flights(tmp_path, mission):
         done = run(tmp_path, *arguments, "--scheduler", cluster.scheduler_address)
         assert cluster.scheduler.n_tasks > 0
     assert json.loads(done.stdout) == json.loads(run(tmp_path, *arguments, "--jobs", 1).stdout)
+
+
+def test_the_help_cuts_no_summary_short(tmp_path):
+    summaries = run(tmp_path, "--help").stdout.partition("Commands:")[2].strip().splitlines()
+    assert summaries
+    assert [each for each in summaries if not each.endswith(".") or each.endswith("...")] == []
+
+
+def test_the_sample_overwrites_nothing(tmp_path):
+    (tmp_path / "mission.yaml").write_text("mine")
+    done = run(tmp_path, "sample", ".")
+    assert (done.returncode, "is not an empty folder" in done.stderr) == (2, True)
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["mine"]

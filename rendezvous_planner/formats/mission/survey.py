@@ -80,6 +80,7 @@ class Survey:
                 f"has {count:,} corners to go round, and the limit is {MAX_CORNERS:,}; draw a "
                 "fence round the routes, or raise planner.zone_margin_m",
             )
+        ways.work_out()
         start_m, landing_m, *abort_m = (site_m for _, site_m in self._sites)
         for name, site_m in self._rally_points:
             if fault := _why_no_site(airspace, site_m):

@@ -30,9 +30,7 @@ def main(executable: str) -> int:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # spare nohup
             signal.signal(number, lambda received, _: signals.append(received))
-    # The matrices are small: more threads would only fight those of the other nodes.
-    for variable in _BLAS_VARIABLES:
-        os.environ.setdefault(variable, "1")
+    use_one_blas_thread()
     if PARENT_VARIABLE in os.environ:
         parent = int(os.environ[PARENT_VARIABLE])
         threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
@@ -44,6 +42,12 @@ def main(executable: str) -> int:
     if next_mission and not signals:
         begin_again(next_mission)
     return 0
+
+
+def use_one_blas_thread() -> None:
+    """Before NumPy loads. The matrices are small: more threads only fight other processes'."""
+    for variable in _BLAS_VARIABLES:
+        os.environ.setdefault(variable, "1")
 
 
 def node_class(name: str) -> Any:

@@ -178,3 +178,5 @@ def test_both_pages_fit_a_phone(page, report, paper, delivery, evaluation):
     for path in (report(*records.with_hostile_names(paper, delivery)), report(paper, evaluation)):
         page.open(path, width=360)
         assert page.one("html").get_property("scrollWidth") <= 360
+        for each in page.all(".scroll, .events"):
+            assert each.get_property("scrollWidth") <= each.get_property("clientWidth")

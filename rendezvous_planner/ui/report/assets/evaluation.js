@@ -59,3 +59,9 @@ drawAtEachWidth(() => {
   drawErrors(DATA);
   drawCalibration(DATA);
 });
+
+for (const { rows: [headings, ...rows] } of document.querySelectorAll(".stacks")) {
+  for (const cell of rows.flatMap((row) => [...row.cells])) {
+    cell.dataset.heading = headings.cells[cell.cellIndex].textContent.trim();
+  }
+}
