@@ -65,7 +65,7 @@ def _learning(done: Experiments) -> dict[str, Finding]:
             sparse_mps < exact_mps + _SURE_MPS / 3,
         ),
         "sparse is fast": Finding(
-            f"DTC's time to fit {POINTS} points",
+            f"DTC's time to fit {POINTS} points, with no prediction",
             "17 times less",
             f"{speedup:.0f} times less",
             speedup >= 17,
