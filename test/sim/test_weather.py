@@ -80,3 +80,9 @@ def test_a_sample_of_the_gale_strands_none_and_still_delivers():
     outcomes = [fly(each).outcome for each in (*small_battery, *larger)]
     assert Outcome.STRANDED not in outcomes
     assert outcomes[12:].count(Outcome.DELIVERED) >= 7
+
+
+@pytest.mark.parametrize("seed", [3872, 4193])
+def test_a_gusty_headwind_and_a_gap_on_the_way_home_leave_something_over(seed):
+    record = fly(Scenario.of(load_mission(GALE), None, seed))
+    assert record.trace[-1].energy_j > 1500

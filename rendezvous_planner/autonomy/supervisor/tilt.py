@@ -30,6 +30,7 @@ _GAP_S = 0.6  # in the odometry, across which no tilt is summed
 _UNSEEN_MPS = 0.4  # nor across a leap of the tilt that could hide this much
 _GUSTS_LAST = 5.0  # samples, which so count as one
 _REMEMBERED = 100  # samples, over which the wind itself may change
+_GUSTS_AHEAD = 0.25  # of their variance, which the mean over a way home still has
 _NOISE_MPS2 = 0.09  # in the drag: a trim that is off, and a curve that is none of these
 _TELLING_M2PS2 = 40.0  # of squared changes in ground speed
 _LEVEL = 1e-4  # no aircraft is this level in flight: its odometry carries no tilt
@@ -104,5 +105,6 @@ class TiltWind:
         if self._changed_m2ps2 > 2 * misfit_m2ps2 + _TELLING_M2PS2:
             wind_mps = complex(weights @ self._winds_mps)
             spread_m2ps2 = float(weights @ np.abs(self._winds_mps - wind_mps) ** 2)
-            gusts_m2ps2 = misfit_m2ps2 / self._count * _GUSTS_LAST / self._averaged
+            # Gusts blur the mean so far, and others will blow on the way home.
+            gusts_m2ps2 = misfit_m2ps2 / self._count * (_GUSTS_LAST / self._averaged + _GUSTS_AHEAD)
             self.estimate = wind_mps, math.sqrt(spread_m2ps2 + gusts_m2ps2)
