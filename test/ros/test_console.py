@@ -9,7 +9,7 @@ import pytest
 from support.browser import FIELD_HOST, press, start_browser, wait_for
 from support.web import DRIVER, OPERATOR, VARIABLES, ask, flood, free_port, report
 
-from rendezvous_planner.autonomy.states import Outcome, Phase, Reason
+from rendezvous_planner.autonomy.states import Hindrance, Outcome, Phase, Reason
 from rendezvous_planner.errors import InputError
 from rendezvous_planner.formats.messages import standard, topics
 from rendezvous_planner.formats.messages.factory import seconds
@@ -95,8 +95,11 @@ def test_a_page_is_the_car_and_the_console_starts_dies_unmissed_and_aborts(field
             press(phone, "share")
             wait_for(desk, "#checks .passed", "on a route")
             wait_for(desk, "#parts", "by the driver's page")
+            # The supervisor refuses until it has heard a plan, which this hindrance shows.
+            graph.wait(lambda: graph.status and graph.status.hindrance is Hindrance.ALOFT_UNSTARTED)
             press(desk, "start")
             press(desk, "yes")
+            assert wait_for(desk, "#answer", "ed") == "Start was accepted."
             wait_for(phone, "#headline", "On its way")
 
             flood(outside.console)
