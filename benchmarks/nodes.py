@@ -1,4 +1,4 @@
-"""The running nodes at 10 Hz in real time: delay, processor and memory."""
+"""The running nodes in real time: delay, processor and memory."""
 
 from __future__ import annotations
 
@@ -17,25 +17,29 @@ from rendezvous_planner.ros.startup.table import flight_executables
 
 _START_WITHIN_S = 120.0
 _LATE_S = 30.0
+_MARKER_MISSION = str(Path(__file__).with_name("marker.yaml"))
 
 
 @dataclass(frozen=True)
 class NodeLoad:
     processes: int
     replan_period_s: float
-    delay: Times  # on the wall clock, from sending a fix to hearing the plan that uses it
+    sensor: str  # whose inputs are timed: fix or marker
+    delay: Times  # on the wall clock, from sending one to hearing the answer
     cpu_percent: float  # of one core; this and the memory are sums over the processes
     rss_mb: float
     pss_mb: float
 
 
-def measure_nodes(one_process: bool, replan_period_s: float, fixes: int) -> NodeLoad:
-    """On the outbound leg of `paper`, where a cycle does the most."""
-    from benchmarks.rig import Rig  # these two import ROS
+def measure_nodes(
+    one_process: bool, replan_period_s: float, inputs: int, *, marker: bool = False
+) -> NodeLoad:
+    """On the outbound leg of `paper`, where a cycle does the most, or over a marker."""
+    from benchmarks.rig import MarkerRig, Rig  # these two import ROS
     from rendezvous_planner.ros.flights.client import Client
 
     parameters = {
-        "mission": "paper",
+        "mission": _MARKER_MISSION if marker else "paper",
         "planner.replan_period_s": replan_period_s,
         "simulation.fix_rate_hz": 10,
     }
@@ -45,24 +49,28 @@ def measure_nodes(one_process: bool, replan_period_s: float, fixes: int) -> Node
             parameters, environment, Path(stack.enter_context(TemporaryDirectory()))
         )
         client = stack.enter_context(Client(environment, nodes.check))
-        rig = Rig(context=client.context, cli_args=ros_arguments(parameters))
+        rig = (MarkerRig if marker else Rig)(
+            context=client.context, cli_args=ros_arguments(parameters)
+        )
         client.executor.add_node(rig)
         stack.enter_context(nodes).start(*flight_executables(one_process=one_process))
-        if not client.spin_until(lambda: rig.is_outbound, _START_WITHIN_S):
+        if not client.spin_until(lambda: rig.is_at_work, _START_WITHIN_S):
             raise NodeFailedError("the mission did not start")
 
         processes = [psutil.Process(each.pid) for each in nodes.processes.values()]
-        rig.delays_ms.clear()
+        delays_ms = rig.watch.delays_ms
+        delays_ms.clear()
         began_s, used_s = time.monotonic(), _processor_s(processes)
-        answered = client.spin_until(lambda: len(rig.delays_ms) >= fixes, fixes / 10 + _LATE_S)
+        answered = client.spin_until(lambda: len(delays_ms) >= inputs, inputs / 10 + _LATE_S)
         share = (_processor_s(processes) - used_s) / (time.monotonic() - began_s)
-        if not (answered and rig.is_outbound):
+        if not (answered and rig.is_at_work):
             raise NodeFailedError("the nodes stopped planning a rendezvous")
         memory = [each.memory_full_info() for each in processes]
     return NodeLoad(
         len(processes),
         replan_period_s,
-        Times.of(rig.delays_ms),
+        "marker" if marker else "fix",
+        Times.of(delays_ms),
         100 * share,
         sum(each.rss for each in memory) / 1e6,
         sum(each.pss for each in memory) / 1e6,

@@ -87,7 +87,7 @@ def _nodes(results: Results) -> str:
     heads = (
         "Processes",
         "`planner.replan_period_s`",
-        "Fixes",
+        "Inputs",
         "Delay: median (99th percentile), ms",
         "Share of one core",
         "RSS, MB",
@@ -97,7 +97,7 @@ def _nodes(results: Results) -> str:
         (
             each.processes,
             f"{each.replan_period_s:g}",
-            each.delay.calls,
+            f"{each.delay.calls} {'markers' if each.sensor == 'marker' else 'fixes'}",
             _times(each.delay),
             f"{each.cpu_percent:.0f}%",
             f"{each.rss_mb:.0f}",

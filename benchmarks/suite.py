@@ -77,11 +77,16 @@ def _nodes(default_period_s: float, fixes: int) -> list[NodeLoad]:
         print(f"left out: {error}", file=sys.stderr)
         return []
     _say("the running nodes")
-    return [
+    by_fix = [
         measure_nodes(one_process, period_s, fixes)
         for one_process in (False, True)
         for period_s in (default_period_s, 0.0)
     ]
+    by_marker = [
+        measure_nodes(one_process, default_period_s, 3 * fixes, marker=True)
+        for one_process in (False, True)
+    ]
+    return by_fix + by_marker
 
 
 def _machine() -> str:

@@ -38,14 +38,17 @@ def test_a_quick_run_agrees_and_writes_its_json(tmp_path, pytestconfig):
 
 
 @pytest.mark.ros
-def test_the_running_nodes_answer_each_fix(tmp_path, monkeypatch):
+@pytest.mark.parametrize("sensor", ["fix", "marker"])
+def test_the_running_nodes_answer_each_input(sensor, tmp_path, monkeypatch):
     try:
         require_ros("this test")
     except InputError as error:
         pytest.skip(str(error))
     monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
-    load = suite.measure_nodes(one_process=True, replan_period_s=0.0, fixes=5)
-    assert load.processes == 1
+    load = suite.measure_nodes(
+        one_process=True, replan_period_s=0.0, inputs=5, marker=sensor == "marker"
+    )
+    assert (load.processes, load.sensor) == (1, sensor)
     assert load.delay.calls >= 5
     assert 0 < load.pss_mb <= load.rss_mb
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from rendezvous_planner.autonomy.driver.values import Sighting
+from rendezvous_planner.autonomy.values import UasState
 from rendezvous_planner.formats.messages import standard, topics
 from rendezvous_planner.formats.messages.own import to_message
 from rendezvous_planner.ros.shared.factory import make
@@ -39,6 +40,11 @@ class UasSensors:
         self._odometry = node.publisher(topics.ODOMETRY)
 
     def publish(self, truth: Truth, time_s: float) -> None:
+        self.publish_state(truth, time_s)
+        if own := truth.odometry():
+            self.publish_odometry(replace(own, time_s=time_s))
+
+    def publish_state(self, truth: Truth, time_s: float) -> None:
         battery = replace(truth.battery(), time_s=time_s)
         state = replace(truth.autopilot_state(), time_s=time_s)
         self._battery.publish(
@@ -46,9 +52,10 @@ class UasSensors:
         )
         self._state.publish(to_message(make, state))
         self._confirmed.publish(make(topics.CONFIRMED.type_name, data=truth.handover_confirmed))
-        if own := truth.odometry():
-            own = replace(own, time_s=time_s, position_m=own.position_m - self._origin_m)
-            self._odometry.publish(standard.odometry_to_message(make, own))
+
+    def publish_odometry(self, own: UasState) -> None:
+        own = replace(own, position_m=own.position_m - self._origin_m)
+        self._odometry.publish(standard.odometry_to_message(make, own))
 
 
 class MarkerSensor:
