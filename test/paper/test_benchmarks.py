@@ -11,13 +11,17 @@ import pytest
 from benchmarks import __main__ as command
 from benchmarks import control, cycle, suite
 from benchmarks.baseline import forecast
+from benchmarks.baseline.algorithm import Reading
 from benchmarks.pages import update_page
+from benchmarks.pipeline import Pipeline, record_flight, ticks_of
 from benchmarks.timing import Check
+from rendezvous_planner.autonomy.driver.integral import timed_speed_mps
 from rendezvous_planner.autonomy.planner.control_problem import Limits
 from rendezvous_planner.autonomy.planner.solver import Solver
 from rendezvous_planner.errors import InputError
 from rendezvous_planner.formats.mission.loading import load_mission
 from rendezvous_planner.ros.startup.domain import require_ros
+from rendezvous_planner.sim.flight import Scenario
 
 
 def test_a_quick_run_agrees_and_writes_its_json(tmp_path, pytestconfig):
@@ -93,3 +97,19 @@ def test_updating_a_page_replaces_only_the_named_block(tmp_path):
     )
     with pytest.raises(ValueError, match="no place for three"):
         update_page(page, {"three": "new"})
+
+
+def test_against_a_speed_by_time_the_product_learns_from_the_measured_speeds():
+    mission = load_mission("paper", {"driver.forecast": "paper", "driver.process": "exact"})
+    scenario = Scenario.of(mission, None, seed=1)
+    flight = record_flight(scenario, until_s=33.6)  # just after the driver's speed has leapt
+    pipeline = Pipeline(mission, scenario.traffic)
+    *_, last = (pipeline.cycle(tick) for tick in ticks_of(flight))
+    readings = [Reading.of(mission, inputs) for inputs, _ in flight]
+    times_s, speeds_mps = np.array([(each.time_s, each.speed_mps) for each in readings]).T
+    historical_mps = timed_speed_mps(mission.timed_history, times_s)
+    theirs, ours = (
+        forecast.fit(historical_mps, speeds_mps - historical_mps),
+        last.forecast.deviation,
+    )
+    assert ours.mean_mps == pytest.approx(theirs.predict(ours.historical_mps[:, None]), abs=0.02)

@@ -80,6 +80,8 @@ class DriverModel:
         best = self._tracker.best if self._tracker.condition is Condition.ON_ROUTE else None
         if best and car.knows_velocity:
             speed_mps = self._motion.speed_mps
+            if self._traffic.timed and car.measured_mps is not None:
+                speed_mps = abs(car.measured_mps)  # the filter's lag would be learned as a habit
             self._habits.watch(car.time_s - self._first_s, best.index, best.progress_m, speed_mps)
         place = (self._mission.routes[best.index], best.progress_m) if best else None
         self._locator.follow(car, fix.time_s if received_s is None else received_s, place)
