@@ -94,4 +94,5 @@ def search_variances_s2(trials: int) -> Array:
         searches = {each.candidates.issued_s: each.candidates.routes for each in cycles}
         after_s2 = [np.mean([r.search_variance_s2 for r in each]) for each in searches.values()]
         variances_s2.append([mission.settings.sampler.first_spread_s**2, *after_s2[:_SEARCHED_S]])
-    return np.array(variances_s2)
+    iterations = min(map(len, variances_s2))  # the search ends where the car is met early
+    return np.array([each[:iterations] for each in variances_s2])

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.paper import flights
 from benchmarks.paper.experiments import Experiments, seen_by
 from benchmarks.paper.figures import draw_all
 from benchmarks.paper.findings import findings
@@ -77,3 +78,10 @@ def test_every_figure_of_the_manual_is_drawn(done, tmp_path, pytestconfig):
     for path in paths:
         assert f"](images/{path.name})" in page
         assert path.read_bytes().startswith(b"\x89PNG")
+
+
+def test_trials_that_meet_the_car_at_different_times_are_cut_to_the_shortest(monkeypatch):
+    monkeypatch.setattr(flights, "_SEARCHED_S", 200)
+    trials, iterations = flights.search_variances_s2(3).shape
+    assert trials == 3
+    assert 40 < iterations < 200
