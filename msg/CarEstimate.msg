@@ -14,3 +14,4 @@ float64 later_s            # and how much later
 float64 marker_height_m    # in odometry's frame; NaN unless this estimate is by the marker
 bool marker_refused        # one was just seen where the car cannot be
 string advice              # for the operator, about the car's receiver; normally empty
+float64[] forecast_mps     # the median forecast of its speed, a second apart from seen_s; empty off the routes

@@ -41,6 +41,7 @@ uint8 REASON_OUT_OF_ATTEMPTS=19
 uint8 REASON_OUT_OF_PATIENCE=20
 uint8 REASON_RELEASED_OFF_CAR=21
 uint8 REASON_INPUT_UNFIT=22
+uint8 REASON_CAR_TOO_FAR=23
 
 uint8 HINDRANCE_NONE=0
 uint8 HINDRANCE_ALOFT_UNSTARTED=1
@@ -82,3 +83,7 @@ float64 release_chance   # of a release now being inside the limits; NaN away fr
 string advice            # for the operator: what is wrong, and what would cure it; normally empty
 Wind wind                # what is planned in
 float64 floor_j          # what the aircraft never knowingly lands below
+float64 chance           # of a delivery with a margin of at least minus risk.kappa_j; NaN when unknown
+float64 start_chance     # the first that was known after the start
+float64 decision_chance  # the one at decision_time_s
+float64 sure_speed_mps   # over a faster car, a release is seldom sure enough; may be infinite

@@ -2,7 +2,7 @@
 
 uint8 STEERING_HOLD=0
 uint8 STEERING_OPTIMAL=1  # the first leg of the control problem's checked solution
-uint8 STEERING_ADVANCE=2  # straight for the target: after the commit, or with no such solution
+uint8 STEERING_ADVANCE=2  # straight for a hedge, or for the target when no such solution is flown
 uint8 STEERING_MATCH=3    # the final approach
 uint8 STEERING_HOME=4
 

@@ -6,3 +6,5 @@ CarState car                  # passed on for the final approach
 float64 issued_s              # ROS time at which the search last ran
 RendezvousCandidate[] routes  # one for each open route
 string target_route           # the one to aim for; empty when there are none
+# Older bags end here.
+float64[] hedge_m             # east and north: where to fly meanwhile; empty if that is the target

@@ -15,6 +15,7 @@ from rendezvous_planner.world.vectors import Array, length, vector
 _SPEEDING_LASTS_S = 3.0  # how long drivers keep up an acceleration
 _BRAKING_LASTS_S = 3.0
 _SPEEDING_UP_MPS = 2.0
+_FORECAST_SHARES = (np.arange(12) - 0.5).clip(0.0, 3.0) / 3  # of the speed in each second ahead
 _SWERVE_LASTS_S = 0.7  # after which the road tells more than the wheel does
 
 
@@ -42,14 +43,23 @@ def is_going_under_cover(mission: Mission, car: CarEstimate, time_s: float, for_
     return mission.airspace.is_covered(car.road_m[: int(reach_m / ROAD_STEP_M) + 2])
 
 
-def path_of(car: CarEstimate, times_s: ArrayLike) -> tuple[Array, Array]:
-    """Positions and velocities. The car follows the road ahead, and brakes to a stop at most."""
+def path_of(car: CarEstimate, times_s: ArrayLike, heed: float = 0.0) -> tuple[Array, Array]:
+    """Positions and velocities. The car follows the road ahead, and brakes to a stop at most.
+
+    As far as `heed` says, from 0 to 1, its present motion gives way to the forecast.
+    """
     ahead_s = np.asarray(times_s, dtype=float) - car.seen_s
     road_m = car.road_m[:, 0] + 1j * car.road_m[:, 1]
     directions = np.diff(road_m) / ROAD_STEP_M
     velocity_mps = complex(*car.velocity_mps) / directions[0]  # forward and left
     accel_mps2 = complex(*car.accel_mps2) / directions[0]
     along_m, along_mps = _along(velocity_mps.real, accel_mps2.real, ahead_s)
+    if heed and len(car.forecast_mps) == len(_FORECAST_SHARES):
+        seconds = np.arange(len(_FORECAST_SHARES), dtype=float)
+        kept_mps = _along(velocity_mps.real, accel_mps2.real, seconds)[1]
+        extra_mps = heed * _FORECAST_SHARES * (car.forecast_mps - kept_mps)
+        along_m = along_m + np.interp(ahead_s, seconds, extra_mps.cumsum() - extra_mps / 2)
+        along_mps = along_mps + np.interp(ahead_s, seconds, extra_mps)
     left_m, left_mps = _fading(velocity_mps.imag, accel_mps2.imag, _SWERVE_LASTS_S, ahead_s)
     step = np.minimum(np.maximum(along_m // ROAD_STEP_M, 0), len(directions) - 1).astype(int)
     direction = directions[step]

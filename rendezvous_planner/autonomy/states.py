@@ -82,6 +82,7 @@ class Reason(_Labelled):
     OUT_OF_PATIENCE = 20
     RELEASED_OFF_CAR = 21
     INPUT_UNFIT = 22
+    CAR_TOO_FAR = 23
 
     @property
     def explanation(self) -> str:
@@ -112,6 +113,7 @@ _EXPLANATIONS = {
     Reason.OUT_OF_PATIENCE: "No release was sure enough within handover.patience_s.",
     Reason.RELEASED_OFF_CAR: "The parcel left outside the handover's limits, or onto a roof.",
     Reason.INPUT_UNFIT: "Odometry or the battery said of itself that it was not fit to fly on.",
+    Reason.CAR_TOO_FAR: "Every meeting was too far off, or too late, for this battery.",
 }
 
 

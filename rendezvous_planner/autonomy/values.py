@@ -9,7 +9,7 @@ from enum import IntEnum
 from rendezvous_planner.autonomy.driver.values import CarEstimate, CarState, Forecast
 from rendezvous_planner.autonomy.states import Hindrance, Outcome, Phase, Reason
 from rendezvous_planner.world.attitude import LEVEL, Attitude
-from rendezvous_planner.world.vectors import Array, length, vector
+from rendezvous_planner.world.vectors import Array, length, nothing, vector
 from rendezvous_planner.world.wind import Wind
 
 
@@ -78,7 +78,7 @@ class EnergyState:
 class RouteRisk:
     route: str
     probability: float
-    risk_j: float  # minus the mean of the worst γ share of margins
+    risk_j: float  # how far below the reserve a bad case lands; negative if it lands above
     best_margin_j: float  # in the kindest future; minus infinity if none can be caught
     chance: float  # of a handover with a margin of at least -κ
 
@@ -86,7 +86,7 @@ class RouteRisk:
 @dataclass(frozen=True)
 class RiskAssessment:
     time_s: float
-    risk_j: float  # the greatest over the open routes; NaN when there are none
+    risk_j: float  # over all the open routes; NaN when there are none
     routes: tuple[RouteRisk, ...]
 
 
@@ -113,6 +113,10 @@ class MissionStatus:
     advice: str = ""  # for the operator: what is wrong, and what would cure it
     wind: Wind = Wind()  # noqa: RUF009 (it is frozen)
     floor_j: float = 0.0  # what the aircraft never knowingly lands below
+    chance: float = math.nan  # of a delivery with a margin of at least -κ, as things stand
+    start_chance: float = math.nan  # the first that was known after the start
+    decision_chance: float = math.nan
+    sure_speed_mps: float = math.inf  # over a faster car, a release is seldom sure enough
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,6 +133,12 @@ class Candidate:
     reachable: bool  # in time, at a speed that can be matched, in open airspace
     search_variance_s2: float
 
+    def flight_s(self, now_s: float, range_m: float, dwell_s: float) -> float:
+        """To arrive early enough that the downside range could still be flown at the same pace."""
+        early_s = (self.time_s - now_s) * range_m / (range_m + self.downside_m + 1e-9)
+        # Matching the car's velocity takes about half the dwell more than flying straight on.
+        return early_s - dwell_s / 2
+
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
@@ -138,6 +148,7 @@ class Candidates:
     issued_s: float  # when the search last ran
     routes: tuple[Candidate, ...]
     target_route: str  # empty when there are none
+    hedge_m: Array = field(default_factory=nothing)  # where to fly, if not for the target
 
     @property
     def target(self) -> Candidate | None:

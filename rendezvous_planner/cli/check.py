@@ -62,6 +62,7 @@ def _summary(mission: Mission, answer: Preflight) -> dict[str, Any]:
         "assumptions": answer.assumptions,
         "contradictions": answer.contradictions,
         "return_crossings": answer.crossings,
+        "chance": json_number(answer.chance),
         "earlier_drives": answer.earlier_drives,
         "sites": [entry(site) for site in (answer.landing_site, *answer.abort_sites)],
         "routes": [entry(route) for route in answer.routes],
@@ -95,6 +96,7 @@ def _text(mission: Mission, answer: Preflight) -> str:
             f"  {route.name:<{width}}  {route.length_m:6.0f} m  {margin}"
             f"  risk {_kj(route.risk_j):>9}  chance {route.chance:4.0%}"
         )
+    lines.append(f"The chance of a delivery, over all routes, is {answer.chance:.0%}.")
     if any(route.is_likely and route.risk_j > risk.kappa_j for route in answer.routes):
         lines.append("A risk above κ is usual this early: only the risk at the decision counts.")
     if answer.assumptions:

@@ -39,6 +39,8 @@ class FlightProgress:
             parts.append(f"waits: {status.hindrance.label}")
         elif math.isfinite(status.risk.risk_j):
             parts.append(f"risk {status.risk.risk_j / 1000:+.1f} kJ")
+        if math.isfinite(status.chance):
+            parts.append(f"chance {status.chance:.0%}")
         print("  ".join(parts), file=sys.stderr, flush=True)
 
 

@@ -103,6 +103,8 @@ class FlightRecord:
             "decision": decision_label(status),
             "decision_time_s": json_number(status.decision_time_s),
             "decision_risk_j": json_number(status.decision_risk_j),
+            "start_chance": json_number(status.start_chance),
+            "decision_chance": json_number(status.decision_chance),
             "launch_time_s": json_number(launch_s),
             "handover_time_s": json_number(handover_s),
             "duration_s": json_number(last.time_s),

@@ -20,5 +20,7 @@ sites:
   landing: [1000, 600]
   abort: [[1000, 600]]
 handover: {radius_m: 5, relative_speed_mps: 2, hold_s: 2}
-risk: {kappa_j: 0, gamma: 0.05, allow_stranding: true}  # as published
+risk: {kappa_j: 0, gamma: 0.05, rule: paper, allow_stranding: true}  # as published
+sampler: {strategy: worst_first}
+planner: {dwell_s: 6}
 simulation: {driver: paper, deviation_mps: 1.4, speed_noise_mps: 0.31}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -14,6 +14,7 @@ from rendezvous_planner.autonomy.driver.traffic import learn_traffic
 from rendezvous_planner.formats.flight_record import SUMMARY_FORMAT, FlightRecord, json_number
 from rendezvous_planner.sim.flight import Scenario, fly
 from rendezvous_planner.sim.receiver import receive
+from rendezvous_planner.studies.chances import ChanceBand, chance_bands
 from rendezvous_planner.studies.clairvoyant import flyable, unbounded
 from rendezvous_planner.studies.forecast_scores import (
     ForecastRow,
@@ -51,6 +52,7 @@ class Evaluation:
     paper_scores: list[ForecastScore] = field(default_factory=list)
     by_kappa_j: dict[float, Tally] = field(default_factory=dict)  # in rising order
     by_energy_j: dict[float, Tally] = field(default_factory=dict)
+    chances: dict[str, list[ChanceBand]] = field(default_factory=dict)
 
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
@@ -58,6 +60,7 @@ class Evaluation:
             "format": SUMMARY_FORMAT,
             "mission": self.mission,
             **self.tally.summary(),
+            "chances": {when: [*map(asdict, bands)] for when, bands in self.chances.items()},
             "forecast": [_score_summary(each) for each in self.scores],
             "paper_forecast": [_score_summary(each) for each in self.paper_scores],
             "references": {name: each.summary() for name, each in self.references.items()},
@@ -101,6 +104,7 @@ def evaluate(
         endings.append(_recorded_ending(mission, record))
         rows += its_rows
     result = Evaluation(mission.name, Tally(endings), flights, rows, score_forecasts(rows))
+    result = replace(result, chances=chance_bands(flights, mission.settings))
     if extras.references:
         result = _with_references(result, scenarios, workers)
     if extras.sweep_drives:

@@ -17,6 +17,10 @@ def vector(east: float = 0.0, north: float = 0.0) -> Array:
     return np.array((east, north), dtype=float)
 
 
+def nothing() -> Array:
+    return np.zeros(0)
+
+
 def length(single: Array) -> float:
     """The length of one vector; several times quicker than `np.linalg.norm`."""
     return math.hypot(single[0], single[1])

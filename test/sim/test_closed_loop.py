@@ -64,11 +64,11 @@ def test_the_papers_mission_commits_and_delivers_on_each_route(route):
 @pytest.mark.parametrize(
     ("overrides", "abort_at_s", "reason"),
     [
-        ({"uas.energy_j": 8000}, np.inf, Reason.LOW_BATTERY),
+        ({"uas.energy_j": 8000}, np.inf, Reason.CAR_TOO_FAR),
         ({"risk.kappa_j": -12_000}, np.inf, Reason.RISK_TOO_HIGH),
         ({}, 20.0, Reason.REQUESTED),
     ],
-    ids=["low battery", "strict kappa", "service"],
+    ids=["small battery", "strict kappa", "service"],
 )
 def test_each_kind_of_abort_lands_at_the_abort_site(overrides, abort_at_s, reason):
     mission = load_mission("paper", {"sites.abort": [[900, 500]], **overrides})

@@ -79,9 +79,16 @@ def test_the_tries_end_with_the_patience():
 
 
 def test_a_long_wait_over_the_car_does_not_eat_the_reserve():
+    jammed = {"simulation__jam_chance": 1, "handover__confirm_timeout_s": 600}
+    record = fly_small(small(**jammed, uas__reserve_j=40_000), drive(*EAST, speed_mps=5))
+    assert (record.outcome, record.reason) == (Outcome.MISSED, Reason.LOW_BATTERY)
+    assert record.trace[-1].energy_j > 40_000
+
+
+def test_limits_that_cannot_be_held_get_no_commit():
     hopeless = {"handover__relative_speed_mps": 0.01, "uas__reserve_j": 40_000}
     record = fly_small(small(**hopeless), drive(*EAST, speed_mps=5))
-    assert (record.outcome, record.reason) == (Outcome.MISSED, Reason.LOW_BATTERY)
+    assert (record.outcome, record.reason) == (Outcome.ABORTED, Reason.RISK_TOO_HIGH)
     assert record.trace[-1].energy_j > 39_500
 
 

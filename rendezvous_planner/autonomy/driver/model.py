@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -32,6 +33,7 @@ from rendezvous_planner.world.vectors import Array, from_complex, vector
 _STEPS_S = ((20, 1.0), (20, 2.0), (15, 4.0), (12, 10.0), (15, 24.0))  # how many, and how long
 _HORIZONS_S = np.cumsum([0.0, *(step_s for count, step_s in _STEPS_S for _ in range(count))])
 _HORIZONS_S.flags.writeable = False  # every forecast holds a view of it
+_SPEED_EDGES_S = np.arange(13) - 0.5  # round each second that the final approach looks ahead
 _LONGEST_LIGHT_S = 90.0
 _ROUNDING_S = 1e-4
 
@@ -96,7 +98,13 @@ class DriverModel:
 
     def estimate(self, time_s: float) -> CarEstimate | None:
         """None until the car has been seen."""
-        return self._locator.estimate(time_s, self.advice)
+        car, last = self._locator.estimate(time_s, self.advice), self._last
+        if not (car and last and last.routes):
+            return car
+        likeliest = max(last.routes, key=lambda each: each.probability)
+        edges_s = _SPEED_EDGES_S + max(car.seen_s - last.issued_s, -_SPEED_EDGES_S[0])
+        progress_m = np.interp(edges_s, last.horizons_s, likeliest.quantile_m(0.5))
+        return replace(car, forecast_mps=progress_m[1:] - progress_m[:-1])
 
     def forecast(self, time_s: float) -> Forecast:
         clock = self._locator.clock

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import lru_cache
 
 import numpy as np
 
-from rendezvous_planner.world.vectors import Array
+from rendezvous_planner.world.vectors import Array, nothing
 
 # The quantiles that a forecast holds. They crowd into the tails, where the risk is.
 LEVELS = np.array([0.005, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95, 0.98, 0.995])
@@ -81,6 +81,8 @@ class CarEstimate:
     marker_height_m: float = math.nan  # in odometry's frame; NaN unless this is by the marker
     marker_refused: bool = False  # one was just seen where the car cannot be
     advice: str = ""  # for the operator, about the car's receiver
+    # The median forecast of its speed, a second apart from `seen_s`; empty off the routes.
+    forecast_mps: Array = field(default_factory=nothing)
 
     @property
     def has_marker(self) -> bool:

@@ -16,7 +16,6 @@ from rendezvous_planner.autonomy.planner.guidance import Guidance
 from rendezvous_planner.autonomy.prediction import path_of
 from rendezvous_planner.autonomy.values import Steering, UasState
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.settings.aircraft import UasSettings
 from rendezvous_planner.world.settings.mission import MissionSettings
 from rendezvous_planner.world.vectors import length, limited, vector
 
@@ -28,6 +27,12 @@ _SHORTFALL_LEARNED_IN_S = 0.6
 # A car that is seen often is followed firmly. Chasing the leaps between rare fixes wastes speed.
 _FIRM_PER_S, _GENTLE_PER_S, _OFTEN_S = 1.7, 1.0, 0.45
 _PASSABLE_M = 2.0
+_MATCHING_ROOM = 1.2  # times the distance that it takes to match the car's velocity
+# From where the forecast is heeded, and from where in full. A stand may outlast any forecast.
+_HEEDED_M, _HEEDED_IF_STANDING_M = (2.0, 8.0), (10.0, 35.0)
+_SLIP_COUNTS_S, _ROLLING_MPS = 2.0, 1.0
+_SLIP_SHARE = 1 / 3  # what the slip weighs against the gap, when each is at its limit
+_MOST_SLIP_WEIGHT_S2 = 2.5
 
 
 def is_in_sight(pursuit: Pursuit, mission: Mission) -> bool:
@@ -41,19 +46,34 @@ def is_near(pursuit: Pursuit, settings: MissionSettings, slack: float = 1.0) -> 
     car, limits = pursuit.car, settings.uas
     if car is None:
         return False
-    stopping_m = limits.max_speed_mps**2 / (2 * limits.max_accel_mps2)
+    slip_mps = length(car.velocity_mps - pursuit.uas.velocity_mps)
+    squared = max(limits.max_speed_mps**2, _MATCHING_ROOM * slip_mps**2)
+    stopping_m = squared / (2 * limits.max_accel_mps2)
     car_m = car.road_m[0] + car.velocity_mps * (pursuit.time_s - car.seen_s)
     near_m = max(stopping_m, 3 * settings.handover.radius_m)
     return length(car_m - pursuit.uas.position_m) <= slack * near_m
 
 
+def _heed(car: CarEstimate, uas: UasState) -> float:
+    """The forecast times the arrival. Over the car, its own motion is the better guide."""
+    car_m = car.road_m[0] + car.velocity_mps * (uas.time_s - car.seen_s)
+    apart_m = length(car_m - uas.position_m)
+    if length(car.velocity_mps) < _ROLLING_MPS:
+        least_m, most_m = _HEEDED_IF_STANDING_M
+    else:
+        least_m, most_m = _HEEDED_M
+        apart_m += _SLIP_COUNTS_S * length(car.velocity_mps - uas.velocity_mps)
+    return min(max(apart_m - least_m, 0.0) / (most_m - least_m), 1.0)
+
+
 class FinalApproach:
-    def __init__(self, settings: UasSettings) -> None:
-        self._settings = settings
-        self._lag_s = _TILT_SHARE * settings.response_s
-        self._solver = ApproachSolver(
-            Dynamics(self._lag_s, settings.max_accel_mps2, settings.max_speed_mps)
-        )
+    def __init__(self, settings: MissionSettings) -> None:
+        self._settings = uas = settings.uas
+        self._lag_s = _TILT_SHARE * uas.response_s
+        self._solver = ApproachSolver(Dynamics(self._lag_s, uas.max_accel_mps2, uas.max_speed_mps))
+        # Closing a gap too eagerly would break the hold by the limit on relative speed.
+        limits = settings.handover
+        self._slip_weight_s2 = _SLIP_SHARE * (limits.radius_m / limits.relative_speed_mps) ** 2
         self._last: UasState | None = None
         self._drag_per_s = 0.0
         self._seen_s = -math.inf, -math.inf  # the car's last two measurements
@@ -63,7 +83,7 @@ class FinalApproach:
     def course(self, time_s: float, car: CarEstimate, uas: UasState, guidance: Guidance) -> Course:
         self._learn(uas)
         power = guidance.power
-        car_m, car_mps = path_of(car, time_s + KNOTS_S)
+        car_m, car_mps = path_of(car, time_s + KNOTS_S, _heed(car, uas))
         car_m = car_m - (uas.position_m + uas.velocity_mps * (time_s - uas.time_s))
         gap_m = length(car_m[0])
         towards = car_m[0] / gap_m if gap_m > _PASSABLE_M else vector()
@@ -78,7 +98,8 @@ class FinalApproach:
                 car_mps,
                 towards,
                 max(thrifty_mps, float((uas.velocity_mps - car_mps[0]) @ towards)),
-                self._stiffness_per_s(car),
+                stiffness_per_s := self._stiffness_per_s(car),
+                min(max(2 / stiffness_per_s**2, self._slip_weight_s2), _MOST_SLIP_WEIGHT_S2),
             )
         )
         response_s = self._settings.response_s

@@ -46,6 +46,7 @@ class Approach:
     towards: Array  # a unit vector to the car; zero when it is too near to be passed
     most_closing_mps: float
     stiffness_per_s: float  # how quickly a small gap is closed
+    slip_weight_s2: float  # against the gap; 2 / stiffness² would damp critically
 
 
 class ApproachSolver:
@@ -61,7 +62,8 @@ class ApproachSolver:
             (
                 *(approach.velocity_mps, approach.accel_mps2, approach.wind_mps, approach.towards),
                 *(approach.car_m.ravel(), approach.car_mps.ravel()),
-                (approach.most_closing_mps, approach.stiffness_per_s, 1 / (1 + gap_m)),
+                (approach.most_closing_mps, approach.stiffness_per_s, approach.slip_weight_s2),
+                (1 / (1 + gap_m),),
             )
         )
         share = self._method.minimise(given)[:2]
@@ -74,13 +76,13 @@ class ApproachSolver:
 def _program(dynamics: Dynamics) -> Program:
     """The unknowns are the commands, as shares of the limit, and two slacks."""
     given, unknowns = (
-        casadi.SX.sym("given", 11 + 4 * len(KNOTS_S)),
+        casadi.SX.sym("given", 12 + 4 * len(KNOTS_S)),
         casadi.SX.sym("u", 2 * _COUNT + 2),
     )
-    pairs = casadi.vertsplit(given[:-3], 2)
+    pairs = casadi.vertsplit(given[:-4], 2)
     velocity, accel, wind, towards = pairs[:4]
     car, car_velocity = pairs[4 : 4 + len(KNOTS_S)], pairs[4 + len(KNOTS_S) :]
-    most_closing, stiffness, scale = casadi.vertsplit(given[-3:])
+    most_closing, stiffness, slip_weight, scale = casadi.vertsplit(given[-4:])
     commands, passing, speeding = casadi.vertsplit(unknowns[:-2], 2), unknowns[-2], unknowns[-1]
     position, cost = casadi.SX.zeros(2), casadi.SX(0)
     hard, passes, speeds = [-passing, -speeding], [], []
@@ -91,8 +93,8 @@ def _program(dynamics: Dynamics) -> Program:
         )
         ahead, slip = position - car[step + 1], velocity - car_velocity[step + 1]
         effort = command - (car_velocity[step + 1] - car_velocity[step]) / span_s
-        # These weights would close a small gap with critical damping. The far future counts less.
-        error = stiffness**4 * casadi.sumsqr(ahead) + 2 * stiffness**2 * casadi.sumsqr(slip)
+        error = stiffness**4 * (casadi.sumsqr(ahead) + slip_weight * casadi.sumsqr(slip))
+        # The far future counts less.
         cost += span_s / (1 + start_s) * (error + casadi.sumsqr(effort))
         if step:
             hard.append(casadi.sumsqr(commands[step]) - (1 if start_s < 1 else _LATER_SHARE**2))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from rendezvous_planner.autonomy.cadence import Cadence
@@ -57,12 +59,17 @@ class PlannedChase:
             self._assume(status.wind)
         if target is None:
             return Course(Steering.HOLD, vector())
+        course = None
         if not status.committed:
             if self._cadence.is_due(time_s, candidates.issued_s, target.route):
                 self._optimal = self._solve(time_s, target, uas, status)
             if self._optimal and time_s < self._optimal.pnr_time_s:
-                return self._optimal
-        return self._advance(time_s, target, uas)
+                course = self._optimal
+        if not len(candidates.hedge_m):
+            return course or self._advance(time_s, target, uas)
+        # The plan for the target stands, and still times the decision.
+        hedged = Course(Steering.ADVANCE, self._guidance.go_to(uas, candidates.hedge_m))
+        return replace(course or hedged, steering=hedged.steering, velocity_mps=hedged.velocity_mps)
 
     def _assume(self, wind: Wind) -> None:
         self._wind, self._limits = wind, Limits.of(self._mission, wind)
@@ -80,12 +87,8 @@ class PlannedChase:
         )
 
     def _time_allowed_s(self, time_s: float, target: Candidate, uas: UasState) -> float:
-        """Arrive early enough that the downside range could still be flown at the same pace."""
         way = self._way(uas, target)
-        range_m = way.length_m
-        early_s = (target.time_s - time_s) * range_m / (range_m + target.downside_m + 1e-9)
-        # Matching the car's velocity takes about half the dwell more than flying straight on.
-        early_s -= self._settings.planner.dwell_s / 2
+        early_s = target.flight_s(time_s, way.length_m, self._settings.planner.dwell_s)
         least_s = _SPEED_ROOM * quickest_s(way, self._limits.loaded, self._settings.uas)
         return max(float(early_s), float(least_s), 0.1)
 

@@ -33,7 +33,7 @@ class Planner:
     def __init__(self, mission: Mission, chase: Callable[[Mission], Chase] = PlannedChase) -> None:
         self._mission, self._settings = mission, mission.settings
         self._chase = chase(mission)
-        self._approach = FinalApproach(mission.settings.uas)
+        self._approach = FinalApproach(mission.settings)
         self._height = HeightControl(mission.settings)
         self._assume(Wind.stated(mission.settings))
         self._leaves_by_s = math.nan

@@ -2,19 +2,30 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rendezvous_planner.autonomy.cadence import Cadence
+from rendezvous_planner.autonomy.costs.futures import Futures
 from rendezvous_planner.autonomy.costs.meetings import Meetings, Pricing
+from rendezvous_planner.autonomy.costs.rehearsal import Rehearsal, aim_of
 from rendezvous_planner.autonomy.driver.values import Forecast, RouteForecast
+from rendezvous_planner.autonomy.sampler.hedge import Hedge
 from rendezvous_planner.autonomy.sampler.target import TargetChoice
 from rendezvous_planner.autonomy.states import SEEKING, Phase
-from rendezvous_planner.autonomy.values import Candidate, Candidates, EnergyState, Plan, UasState
+from rendezvous_planner.autonomy.values import (
+    Candidate,
+    Candidates,
+    EnergyState,
+    Plan,
+    Steering,
+    UasState,
+)
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import PowerModel
-from rendezvous_planner.world.vectors import Array, lengths
+from rendezvous_planner.world.vectors import Array, from_complex, lengths
 from rendezvous_planner.world.wind import Wind
 
 _SOONEST_S = 1.0
@@ -22,6 +33,7 @@ _SOONEST_S = 1.0
 # so this share of the samples is spread over the whole horizon.
 _SCOUT_SHARE = 0.2
 _MISS_PENALTY = 100.0  # a second of lateness weighs as much as this many seconds of hovering
+_FAR_S, _FAR_HEDGE_PERIOD_S = 25.0, 2.9  # far from the meeting, an aim lasts longer
 
 
 @dataclass(frozen=True)
@@ -41,6 +53,7 @@ class _Samples:
     energy_j: Array
     handover_j: Array
     miss_s: Array
+    settling_s: Array
 
 
 class Sampler:
@@ -48,9 +61,10 @@ class Sampler:
         self._mission = mission
         self._settings = mission.settings.sampler
         self._rng = rng
-        self._assume(Wind.stated(mission.settings))
+        self._assume(Wind.stated(mission.settings), math.inf)
         self._cadence = Cadence(mission.settings.planner.replan_period_s)
         self._choice = TargetChoice(self._settings)
+        self._hedge, self._hedged_s = Hedge(rng), -math.inf
         self._searches: dict[str, _Search] = {}
         self._last: Candidates | None = None
 
@@ -68,17 +82,43 @@ class Sampler:
         energy = EnergyState(settings.uas.energy_j)
         if plan and np.isfinite(plan.status.energy.remaining_j):
             energy = plan.status.energy
-        if plan and plan.status.wind != self._wind:
-            self._assume(plan.status.wind)
+        if plan and (plan.status.wind, plan.status.sure_speed_mps) != self._assumed:
+            self._assume(plan.status.wind, plan.status.sure_speed_mps)
         wanted = forecast.routes and (plan is None or plan.status.phase in SEEKING)
         found = self._search(time_s, forecast, uas, energy.power_scale) if wanted else ()
         budget_j = energy.remaining_j - settings.uas.reserve_j + settings.risk.kappa_j
         target = self._choice.update(time_s, found, budget_j)
         self._last = Candidates(time_s, forecast.driver_id, forecast.car, time_s, found, target)
+        if self._settings.strategy == "hedged":
+            self._last = self._hedged(self._last, forecast, uas, energy, plan)
         return self._last
 
-    def _assume(self, wind: Wind) -> None:
-        self._wind, self._pricing = wind, Pricing(self._mission, wind)
+    def _hedged(
+        self,
+        found: Candidates,
+        forecast: Forecast,
+        uas: UasState,
+        energy: EnergyState,
+        plan: Plan | None,
+    ) -> Candidates:
+        target, at_target = found.target, aim_of(found, uas, self._mission.settings)
+        if not (target and at_target) or (plan and plan.steering is Steering.MATCH):
+            self._hedge.aim = None
+            return found
+        is_far = target.time_s - found.time_s > _FAR_S
+        if not (is_far and 0 <= found.time_s - self._hedged_s < _FAR_HEDGE_PERIOD_S):
+            is_grounded = plan is None or plan.status.phase in (Phase.IDLE, Phase.WAITING)
+            futures = Futures(self._pricing, found.time_s, forecast, uas, energy)
+            self._hedge.update(
+                Rehearsal(futures, futures.prices(0.0 if is_grounded else None)), at_target
+            )
+            self._hedged_s = found.time_s
+        aim = self._hedge.aim
+        return replace(found, hedge_m=from_complex(aim.position_m)) if aim else found
+
+    def _assume(self, wind: Wind, sure_speed_mps: float) -> None:
+        self._assumed = wind, sure_speed_mps
+        self._pricing = Pricing(self._mission, wind, sure_speed_mps)
         self._loaded = PowerModel.of(self._mission.settings, wind, loaded=True)
         self._empty = PowerModel.of(self._mission.settings, wind, loaded=False)
 
@@ -88,6 +128,8 @@ class Sampler:
         flight_s = self._draw(forecast, time_s)
         samples = self._price(forecast, uas, flight_s, time_s - forecast.issued_s)
         cost_j = samples.energy_j + _MISS_PENALTY * self._loaded.hover_w * samples.miss_s
+        if self._settings.strategy == "hedged":
+            cost_j += self._loaded.hover_w * samples.settling_s
         elites = cost_j.argsort(axis=1)[:, : self._settings.elites]
         found = []
         for index, each in enumerate(forecast.routes):
@@ -153,6 +195,7 @@ class Sampler:
             energy_j=energy_j + downside_j,
             handover_j=np.maximum(energy_j - legs_j, meetings.hold_j),
             miss_s=late_s + meetings.obstacle_s,
+            settling_s=self._pricing.settling_s(meetings),
         )
 
     def _progress_m(

@@ -1,4 +1,7 @@
-"""Chooses the route to aim for: Worst First or Best First, without flipping back and forth."""
+"""Chooses the route to aim for: Worst First or Best First, without flipping back and forth.
+
+A hedge starts from Best First.
+"""
 
 from __future__ import annotations
 

@@ -20,6 +20,8 @@ from rendezvous_planner.world.vectors import length
 _BESIDE_M = 15.0  # beyond the radius: nearer than this, the aircraft is with the car
 _FALL_S = 1.5
 _HEIGHT_SHARE = 0.25  # of the handover's height, by which the release may be above it
+_SURE_SPEED_PERIOD_S, _AGE_LEARNED_IN_FIXES = 5.0, 5
+_UNDER_WAY = (Hindrance.NONE, Hindrance.CLOSING, Hindrance.HOLDING, Hindrance.DESCENDING)
 
 
 class Handover:
@@ -31,6 +33,10 @@ class Handover:
         self._time_s = self._poor_s = 0.0
         self._reached_s = self._signalled_s = math.nan  # each for the first time
         self._may_confirm = self._is_attempting = False
+        self._seen_s = self._age_s = math.nan  # of the newest fix, and how old they come
+        self._sure_speed_due_s = -math.inf
+        self.sure_speed_mps = math.inf
+        self.stalled_s = 0.0  # spent with the car, on waits that no forecast foresees
         self.is_beside = False  # with the car, if not yet over it
         self.is_steady = False  # over it, by the best estimate
         self.release = False
@@ -38,11 +44,6 @@ class Handover:
         self.chance = math.nan
         self.hindrance = Hindrance.NONE
         self.shortfall = ""  # why the receiver can never do, if it cannot
-
-    @property
-    def tried_s(self) -> float:
-        """NaN until the car has been reached."""
-        return self._time_s - self._reached_s
 
     def reason_to_give_up(self) -> Reason:
         if not math.isnan(self._signalled_s):
@@ -52,7 +53,8 @@ class Handover:
             return Reason.RECEIVER_TOO_POOR
         if self.attempts >= self._limits.max_attempts and not self._is_attempting:
             return Reason.OUT_OF_ATTEMPTS
-        return Reason.OUT_OF_PATIENCE if self.tried_s > self._limits.patience_s else Reason.NONE
+        tried_s = self._time_s - self._reached_s
+        return Reason.OUT_OF_PATIENCE if tried_s > self._limits.patience_s else Reason.NONE
 
     def is_confirmed(self, seen: Observation) -> bool:
         return self._may_confirm and seen.handover_confirmed
@@ -67,21 +69,25 @@ class Handover:
 
     def update(self, seen: Observation, committed: bool) -> None:
         """The hold may begin before the commit; the release never does."""
+        if committed and self.is_beside and self.hindrance not in _UNDER_WAY:
+            self.stalled_s += seen.time_s - self._time_s
         self._time_s, uas = seen.time_s, seen.uas
         plain = seen.forecast.car if seen.forecast else None
         car = recent_car(seen.time_s, seen.car, plain, self._settings.driver)
         if car:
             own_m = own_std_m(self._settings, uas)
             self.shortfall = receiver_shortfall(self._settings, car.receiver_std_m, own_m)
+        if car and uas:
+            self._follow_receiver(uas, car)
         self._poor_s = self._poor.update(seen.time_s, bool(self.shortfall))
-        was_releasing = self.release
+        was_releasing, was_steady = self.release, self.is_steady
         self.stand_down()
         if not (uas and uas.is_fresh(seen.time_s, self._settings.supervisor.input_timeout_s)):
             self.hindrance = Hindrance.NOT_READY
         elif car is None:
             self.hindrance = Hindrance.CAR_SILENT
         else:
-            self.hindrance = self._look(seen.time_s, uas, car)
+            self.hindrance = self._look(seen.time_s, uas, car, was_steady)
         held_s = self._held.update(seen.time_s, self.is_steady)
         if not self.hindrance and held_s < self._limits.hold_s - 1e-6:
             self.hindrance = Hindrance.HOLDING
@@ -94,7 +100,17 @@ class Handover:
         if not math.isnan(self._signalled_s):
             self.hindrance = Hindrance.UNCONFIRMED
 
-    def _look(self, time_s: float, uas: UasState, car: CarEstimate) -> Hindrance:
+    def _follow_receiver(self, uas: UasState, car: CarEstimate) -> None:
+        if car.seen_s != self._seen_s:
+            age_s = max(self._time_s - car.seen_s, 0.0)
+            usual_s = age_s if math.isnan(self._age_s) else self._age_s
+            self._seen_s = car.seen_s
+            self._age_s = usual_s + (age_s - usual_s) / _AGE_LEARNED_IN_FIXES
+        if self._time_s >= self._sure_speed_due_s:
+            self._sure_speed_due_s = self._time_s + _SURE_SPEED_PERIOD_S
+            self.sure_speed_mps = self._judge.sure_speed_mps(uas, car, self._age_s)
+
+    def _look(self, time_s: float, uas: UasState, car: CarEstimate, was_steady: bool) -> Hindrance:
         car_m = car.road_m[0] + car.velocity_mps * (uas.time_s - car.seen_s)
         self.is_beside = length(car_m - uas.position_m) <= self._limits.radius_m + _BESIDE_M
         if not self.is_beside:
@@ -108,7 +124,7 @@ class Handover:
                 )
             if uas.height_m - car.marker_height_m > (1 + _HEIGHT_SHARE) * self._limits.height_m:
                 return Hindrance.DESCENDING
-        prospect = self._judge.judge(time_s, uas, car)
+        prospect = self._judge.judge(time_s, uas, car, was_steady)
         self.chance, self.is_steady = prospect.chance, prospect.is_over_car
         return prospect.weakness
 

@@ -6,16 +6,22 @@ import math
 from dataclasses import replace
 
 from rendezvous_planner.autonomy.costs.floor import Floor
+from rendezvous_planner.autonomy.costs.futures import Futures
 from rendezvous_planner.autonomy.costs.homing import Homing, WayHome, all_sites_m
+from rendezvous_planner.autonomy.costs.meetings import Pricing
+from rendezvous_planner.autonomy.costs.rehearsal import aim_of
+from rendezvous_planner.autonomy.driver.values import Forecast
 from rendezvous_planner.autonomy.states import COMMITTED, Phase
 from rendezvous_planner.autonomy.supervisor.battery import Battery
-from rendezvous_planner.autonomy.supervisor.risk import RiskModel
+from rendezvous_planner.autonomy.supervisor.risk import Weighing, weigh
+from rendezvous_planner.autonomy.supervisor.timing import wait_worth_s
 from rendezvous_planner.autonomy.supervisor.wind import WindWatch
 from rendezvous_planner.autonomy.values import (
     EnergyState,
     Observation,
     RiskAssessment,
     Stage,
+    Steering,
     UasState,
 )
 from rendezvous_planner.world.mission import Mission
@@ -26,9 +32,13 @@ _RISK_PERIOD_S = 1.0
 _IDLE_RISK_PERIOD_S = 3.0  # while no decision can turn on it soon
 # In seconds of hovering. A wait begins only for a saving clear of the forecast's noise, and then
 # lasts while any saving worth having remains.
-_SAVING_TO_BEGIN_WAITING_S = 4.0
+_SAVING_TO_BEGIN_WAITING_S = 3.0
 _SAVING_TO_KEEP_WAITING_S = 1.0
-_NO_RISK_YET = RiskAssessment(math.nan, math.nan, ())
+_FAR_S = 25.0  # from the meeting
+
+
+def _unweighed(time_s: float) -> Weighing:
+    return Weighing(RiskAssessment(time_s, math.nan, ()), math.nan, math.nan)
 
 
 class Reckoning:
@@ -37,16 +47,22 @@ class Reckoning:
         self._all_sites_m = all_sites_m(mission)
         self.wind_watch = WindWatch(mission.settings)
         self.floor_j = Floor.of(mission.settings).energy_j
-        self._assume(self.wind_watch.wind, self.wind_watch.wind_at_meeting(0.0))
+        self._assume(self.wind_watch.wind, self.wind_watch.wind_at_meeting(0.0), math.inf)
         self._loaded = True
         self._grounded = True
         self._chose_to_wait = self._is_early = self._committed = False
         self.battery = Battery(mission)
         self.uas = UasState(math.nan, mission.start_m, vector())  # the last good odometry
         self.energy = EnergyState(math.nan)
-        self.risk = _NO_RISK_YET
+        self.going_now = _unweighed(math.nan)
+        self.chance = math.nan  # of a delivery, which on the ground counts a later take-off too
+        self._futures: Futures | None = None
 
-    def update(self, seen: Observation, phase: Phase, loaded: bool) -> None:
+    @property
+    def risk(self) -> RiskAssessment:
+        return self.going_now.risk
+
+    def update(self, seen: Observation, phase: Phase, loaded: bool, sure_speed_mps: float) -> None:
         timeout_s = self._mission.settings.supervisor.input_timeout_s
         if seen.uas and seen.uas.is_fresh(seen.time_s, timeout_s):
             self.uas = seen.uas
@@ -57,52 +73,60 @@ class Reckoning:
         parked = seen.autopilot is None and phase in (Phase.IDLE, Phase.LANDED)
         stage = Stage.ON_GROUND if parked else seen.stage
         wind = self.wind_watch.update(seen, self.uas, stage, loaded)
-        winds = wind, self.wind_watch.wind_at_meeting(seen.time_s)
-        if winds != self._winds:
-            self._assume(*winds)
+        assumed = wind, self.wind_watch.wind_at_meeting(seen.time_s), sure_speed_mps
+        if assumed != self._assumed:
+            self._assume(*assumed)
         self.energy = self.battery.update(seen.time_s, seen.battery, self.uas, stage, loaded, wind)
 
-    def _assume(self, wind: Wind, at_meeting: Wind) -> None:
-        self._winds, self._risk_model = (wind, at_meeting), RiskModel(self._mission, at_meeting)
+    def _assume(self, wind: Wind, at_meeting: Wind, sure_speed_mps: float) -> None:
+        self._assumed = wind, at_meeting, sure_speed_mps
+        self._pricing = Pricing(self._mission, at_meeting, sure_speed_mps)
         home = at_meeting if self._mission.settings.risk.allow_stranding else wind
         self._homing = {each: Homing(self._mission, home, loaded=each) for each in (True, False)}
 
     def follow_risk(self, seen: Observation) -> None:
         """Keep the risk recent. A decision never relies on this: it assesses afresh."""
-        is_settled = self._is_early if self._grounded else self._committed and self.chance > 0
+        target = seen.candidates.target if seen.candidates else None
+        is_far = target is not None and target.time_s - seen.time_s > _FAR_S
+        is_settled = (
+            self._is_early if self._grounded else (self._committed or is_far) and self.chance > 0
+        )
         period_s = _IDLE_RISK_PERIOD_S if is_settled else _RISK_PERIOD_S
         if not (self.risk.routes and seen.time_s - self.risk.time_s < period_s - 1e-6):
             self.refresh_risk(seen)
 
     def refresh_risk(self, seen: Observation) -> RiskAssessment:
-        if seen.forecast is None or math.isnan(self.energy.remaining_j):
-            self.risk = RiskAssessment(seen.time_s, math.nan, ())
+        if not (seen.forecast and seen.forecast.routes) or math.isnan(self.energy.remaining_j):
+            self.going_now, self.chance, self._futures = _unweighed(seen.time_s), math.nan, None
         elif self.risk.time_s != seen.time_s or not self.risk.routes:
-            self.risk = self._risk_model.assess(
-                seen.time_s, seen.forecast, self.uas, self.energy, airborne=not self._grounded
-            )
+            self._weigh(seen, seen.forecast)
         return self.risk
+
+    def _weigh(self, seen: Observation, forecast: Forecast) -> None:
+        settings, found = self._mission.settings, seen.candidates
+        may_wait = self._grounded and settings.uas.launch == "when_best"
+        wait_s = settings.supervisor.max_wait_s if may_wait else 0.0
+        futures = Futures(self._pricing, seen.time_s, forecast, self.uas, self.energy, wait_s)
+        is_final = seen.plan is not None and seen.plan.steering is Steering.MATCH
+        aim = aim_of(found, self.uas, settings) if found and not is_final else None
+        self.going_now = weigh(futures, futures.prices(0.0 if self._grounded else None), aim)
+        self.chance, self._futures = self.going_now.chance, futures
+        if may_wait:
+            self.chance = max(self.chance, weigh(futures, futures.prices_if_timed(), None).chance)
 
     @property
     def best_margin_j(self) -> float:
         """In the kindest future of the kindest route; NaN when no route is open."""
         return max((each.best_margin_j for each in self.risk.routes), default=math.nan)
 
-    @property
-    def chance(self) -> float:
-        """Of a handover with a margin that κ accepts, over all routes."""
-        return min(sum(each.probability * each.chance for each in self.risk.routes), 1.0)
-
     def is_best_to_leave(self, seen: Observation) -> bool:
-        if seen.forecast is None or self.risk.time_s != seen.time_s:
+        if self._futures is None or self.risk.time_s != seen.time_s:
             return False
-        if self.chance <= 0 or self.chance < self._mission.settings.supervisor.min_launch_chance:
+        chance = self.going_now.chance
+        if chance <= 0 or chance < self._mission.settings.supervisor.min_launch_chance:
             return False
         saving_s = _SAVING_TO_KEEP_WAITING_S if self._chose_to_wait else _SAVING_TO_BEGIN_WAITING_S
-        saving_j = saving_s * self._mission.settings.uas.power.loaded.hover_w
-        wait_s = self._risk_model.wait_worth_s(
-            seen.time_s, seen.forecast, self.uas, self.energy, saving_j
-        )
+        wait_s = wait_worth_s(self._futures, saving_s)
         self._chose_to_wait |= wait_s > 0
         self._is_early = wait_s > 2 * _IDLE_RISK_PERIOD_S
         return not wait_s

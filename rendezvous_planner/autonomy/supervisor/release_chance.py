@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from bisect import bisect_left
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from rendezvous_planner.autonomy.driver.values import CarEstimate
+from rendezvous_planner.autonomy.driver.values import ROAD_STEP_M, CarEstimate
 from rendezvous_planner.autonomy.prediction import path_of
 from rendezvous_planner.autonomy.states import Hindrance
 from rendezvous_planner.autonomy.values import UasState
 from rendezvous_planner.world.camera import Camera
 from rendezvous_planner.world.settings.mission import MissionSettings
-from rendezvous_planner.world.vectors import length
+from rendezvous_planner.world.vectors import length, vector
 
 # What drivers do unseen; docs/handover.md says how these were found.
 _STANDING_MPS = 0.5
@@ -28,6 +29,7 @@ _UNSURE_SHARE = 0.35  # of the change of velocity that is predicted
 _AIRCRAFT_MPS = 0.05
 _OWN_AGE_S = 0.5  # older odometry does not tell how the aircraft is moving
 _CENTRED_SHARE = 0.4
+_BEGINS_AT_SHARE = 0.93  # of the relative speed, so that a hold does not begin on noise
 
 # One fixed, even sample of all that is unknown, so that the same inputs give the same chance.
 _EVEN = (np.arange(1, 1025) * np.sqrt([[2], [3], [5], [7], [11], [13], [17], [19]])) % 1
@@ -47,12 +49,15 @@ class ReleaseChance:
         self._settings = settings
         self._limits = settings.handover
 
-    def judge(self, time_s: float, uas: UasState, car: CarEstimate) -> Prospect:
+    def judge(
+        self, time_s: float, uas: UasState, car: CarEstimate, is_holding: bool = True
+    ) -> Prospect:
         limits, leaves_s = self._limits, time_s + self._limits.release_delay_s
         (car_m,), (car_mps,) = path_of(car, [leaves_s])
         gap_m = complex(*(car_m - uas.position_m - uas.velocity_mps * (leaves_s - uas.time_s)))
         slip_mps = complex(*(car_mps - uas.velocity_mps))
-        if abs(gap_m) > limits.radius_m or abs(slip_mps) > limits.relative_speed_mps:
+        most_mps = limits.relative_speed_mps * (1.0 if is_holding else _BEGINS_AT_SHARE)
+        if abs(gap_m) > limits.radius_m or abs(slip_mps) > most_mps:
             return Prospect(0.0, False, Hindrance.CLOSING)
         if time_s - uas.time_s > _OWN_AGE_S:
             return Prospect(0.0, True, Hindrance.NOT_READY)
@@ -84,6 +89,25 @@ class ReleaseChance:
             ),
         }
         return Prospect(overall, True, max(without, key=without.__getitem__))
+
+    def sure_speed_mps(self, uas: UasState, car: CarEstimate, age_s: float) -> float:
+        """In whole m/s: the fastest steady car over which a fix of this age is enough."""
+        road_m = np.array((vector(), vector(ROAD_STEP_M)))
+
+        def is_unsure(speed_mps: int) -> bool:
+            velocity_mps = vector(speed_mps)
+            steady = replace(
+                car, seen_s=-age_s, road_m=road_m, velocity_mps=velocity_mps, accel_mps2=vector()
+            )
+            above = UasState(
+                0.0, velocity_mps * age_s, velocity_mps, position_std_m=uas.position_std_m
+            )
+            return self.judge(0.0, above, steady).chance < self._limits.min_chance
+
+        speeds_mps = range(1, math.ceil(self._settings.uas.max_speed_mps) + 1)
+        if self._limits.sensor == "marker" or not is_unsure(speeds_mps[-1]):
+            return math.inf
+        return float(max(bisect_left(speeds_mps, True, key=is_unsure), 1))
 
 
 def _unseen_motion(

@@ -38,7 +38,7 @@ from rendezvous_planner.world.mission import Mission
 
 _ON_GROUND = (Phase.IDLE, Phase.WAITING, Phase.LANDED)
 _TAKEOFF_GRACE_S = 30.0
-_TRY_SHARE = 5.0  # one try may take this many times as long as planned
+_STALL_SHARE = 2.0  # of a handover's planned time, for which one try may be held up
 # Whatever else went wrong, a receiver that could never have served is the cause to name.
 _NOT_THE_RECEIVERS = (
     *(Reason.REQUESTED, Reason.OVERRIDDEN, Reason.INPUT_LOST, Reason.INPUT_UNFIT),
@@ -61,7 +61,8 @@ class Supervisor:
         self._ground_wait, self._advice = Hindrance.NONE, ""
         self._outcome, self._reason = Outcome.PENDING, Reason.NONE
         self._loaded, self._committed, self._abort_requested = True, False, False
-        self._decision = (math.nan, math.nan)  # its time, and the risk then
+        self._decision = (math.nan, math.nan, math.nan)  # its time, and the risk and chance then
+        self._start_chance = math.nan
         self._way = WayHome(mission.abort_sites_m[0], math.nan, math.nan)
         self._steps: dict[Phase, Callable[[Observation], None]] = {
             Phase.IDLE: self._idle,
@@ -93,17 +94,19 @@ class Supervisor:
         return ""
 
     def assess_risk(self, seen: Observation) -> RiskAssessment:
-        self._reckoning.update(seen, self._phase, self._loaded)
+        self._reckon(seen)
         return self._reckoning.refresh_risk(seen)
 
     def update(self, seen: Observation) -> MissionStatus:
         earlier = seen.plan.status if seen.plan and self._phase is Phase.IDLE else None
         if earlier and earlier.phase is not Phase.IDLE and earlier.time_s <= seen.time_s:
             self._resume(earlier, seen)
-        self._reckoning.update(seen, self._phase, self._loaded)
+        self._reckon(seen)
         if self._phase in SEEKING:
             if self._phase is not Phase.HANDOVER:  # over the car there is no meeting to weigh
                 self._rule.follow(seen)
+            if self._phase is not Phase.IDLE and math.isnan(self._start_chance):
+                self._start_chance = self._reckoning.chance
             self._way = self._reckoning.way_back(self._committed)
             if self._phase not in COMMITTED:
                 self._handover.update(seen, committed=False)
@@ -117,11 +120,14 @@ class Supervisor:
             self._handover.stand_down()
         return self._status(seen)
 
+    def _reckon(self, seen: Observation) -> None:
+        self._reckoning.update(seen, self._phase, self._loaded, self._handover.sure_speed_mps)
+
     def _follow_aircraft(self, seen: Observation) -> None:
         """What has happened to the aircraft comes before anything that was intended."""
         if self._loaded and self._handover.is_confirmed(seen):
             self._loaded, self._outcome, self._reason = False, Outcome.DELIVERED, Reason.HANDED_OVER
-            self._reckoning.update(seen, self._phase, self._loaded)
+            self._reckon(seen)
             if self._phase in SEEKING:
                 self._way = self._reckoning.way_to(self._mission.landing_site_m)
                 self._enter(Phase.RETURN, seen)
@@ -173,7 +179,8 @@ class Supervisor:
         if ruling.give_up:
             self._give_up(ruling.give_up, seen)
         elif ruling.commit:
-            self._committed, self._decision = True, (seen.time_s, self._reckoning.risk.risk_j)
+            self._committed = True
+            self._note_decision(seen)
             self._enter(Phase.APPROACH, seen)
 
     def _close_in(self, seen: Observation) -> None:
@@ -191,11 +198,14 @@ class Supervisor:
         And the commit was to one try at the handover. A longer wait gets no more of the reserve
         than κ allows.
         """
-        risk, way = self._settings.risk, self._way
-        is_lingering = self._handover.tried_s > _TRY_SHARE * stay_s(self._settings)
-        is_lingering &= self._handover.hindrance is not Hindrance.HOLDING
-        is_too_dear = is_lingering and way.margin_j < -max(risk.kappa_j, 0.0)
-        return risk.allow_stranding or (way.safe_margin_j > 0 and not is_too_dear)
+        risk, handover, way = self._settings.risk, self._handover, self._way
+        if risk.allow_stranding or not way.safe_margin_j > 0:
+            return risk.allow_stranding
+        is_stalled = handover.stalled_s > _STALL_SHARE * stay_s(self._settings)
+        if not is_stalled or handover.hindrance is Hindrance.HOLDING:
+            return True
+        soon = self._reckoning.way_back(True, ahead_s=self._settings.supervisor.epsilon_s)
+        return soon.margin_j >= -max(risk.kappa_j, 0.0)
 
     def _fly_home(self, seen: Observation) -> None:
         self._way = self._reckoning.way_to(self._way.site_m)
@@ -231,8 +241,11 @@ class Supervisor:
             self._reason = Reason.RECEIVER_TOO_POOR if is_poor else reason
             self._advice = self._advise(seen)
             if not self._committed:
-                self._decision = (seen.time_s, self._reckoning.risk.risk_j)
+                self._note_decision(seen)
         self._enter(phase, seen)
+
+    def _note_decision(self, seen: Observation) -> None:
+        self._decision = seen.time_s, self._reckoning.risk.risk_j, self._reckoning.chance
 
     def _touch_down(self, seen: Observation) -> None:
         self._give_up(Reason.OVERRIDDEN, seen, Phase.LANDED)
@@ -248,7 +261,8 @@ class Supervisor:
         self._phase, self._phase_began_s = earlier.phase, seen.time_s
         self._outcome, self._reason = earlier.outcome, earlier.reason
         self._loaded, self._committed = earlier.loaded, earlier.committed
-        self._decision = (earlier.decision_time_s, earlier.decision_risk_j)
+        self._decision = earlier.decision_time_s, earlier.decision_risk_j, earlier.decision_chance
+        self._start_chance = earlier.start_chance
         self._way = WayHome(earlier.site_m, earlier.margin_j, math.nan)
         self._advice = earlier.advice
         self._reckoning.battery.resume(earlier.time_s, earlier.energy)
@@ -289,6 +303,10 @@ class Supervisor:
             advice=self._advice if self._outcome else self._advise(seen),
             wind=self._reckoning.wind_watch.wind,
             floor_j=self._reckoning.floor_j,
+            chance=self._reckoning.chance if self._phase in SEEKING else math.nan,
+            start_chance=self._start_chance,
+            decision_chance=self._decision[2],
+            sure_speed_mps=self._handover.sure_speed_mps,
         )
 
     def _hindrance(self) -> Hindrance:

@@ -117,6 +117,8 @@ class Briefing:
         named = {k: v for k, v in self.settings.items() if k in in_place and isinstance(v, str)}
         data = {**self.settings, **{key: in_place[key] for key in named}}
         data |= self.airspace
+        if isinstance(risk := data.get("risk"), dict):  # once the paper's was the only rule
+            data["risk"] = {"rule": "paper", **risk}
         mission = build_mission(bag, YamlDocument(data, None), overrides)
         return replace(
             mission,

@@ -101,6 +101,7 @@ class SupervisorNode(ComponentNode):
                 energy_j=f"{status.energy.remaining_j:.0f}",
                 margin_j=f"{status.margin_j:.0f}",
                 risk_j=f"{status.risk.risk_j:.0f}",
+                chance=f"{status.chance:.3f}",
                 floor_j=f"{status.floor_j:.0f}",
                 wind_mps="{:.1f} east, {:.1f} north, within {:.1f}".format(*astuple(status.wind)),
                 waiting_for=status.hindrance.label,

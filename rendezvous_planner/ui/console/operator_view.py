@@ -82,7 +82,11 @@ def _figures(mission: Mission, picture: Picture) -> list[tuple[str, str, str]]:
     return [
         ("Energy", energy(status.energy.remaining_j), f"floor {energy(status.floor_j)}"),
         ("Margin", energy(status.margin_j), "if it turned now"),
-        ("Risk", energy(risk_j), f"κ is {energy(settings.risk.kappa_j)}"),
+        (
+            "Chance",
+            percent(status.chance),
+            f"risk {energy(risk_j)}, κ {energy(settings.risk.kappa_j)}",
+        ),
         _next_step(mission, picture, status),
         ("Speed", _speed(speed_mps), f"height {metres(height_m)}"),
         ("Wind", _speed(length(wind.velocity_mps)), f"± {_speed(wind.doubt_mps)}"),

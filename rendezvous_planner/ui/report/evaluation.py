@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -61,6 +61,7 @@ def write_evaluation_report(path: Path, mission: Mission, evaluation: Evaluation
         "levels": packed(LEVELS, 3),
         "scores": _score_columns(evaluation.scores),
         "paper_scores": _score_columns(evaluation.paper_scores),
+        "chances": {when: [*map(asdict, bands)] for when, bands in evaluation.chances.items()},
         "by_kappa": _sweep_columns(evaluation.by_kappa_j, settings.risk.kappa_j),
         "by_battery": _sweep_columns(evaluation.by_energy_j, settings.uas.energy_j),
     }

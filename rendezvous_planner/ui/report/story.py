@@ -10,7 +10,7 @@ from itertools import pairwise
 from rendezvous_planner.autonomy.states import Hindrance, Outcome, Phase
 from rendezvous_planner.formats.flight_record import FlightRecord
 from rendezvous_planner.ui.report.clock import Clock
-from rendezvous_planner.ui.report.wording import energy, seconds
+from rendezvous_planner.ui.report.wording import energy, percent, seconds
 from rendezvous_planner.world.mission import Mission
 
 _HEADLINES = {
@@ -44,6 +44,7 @@ class Story:
         self.decision_s = status.decision_time_s - clock.cycle_zero_s
         self.is_decided = math.isfinite(self.decision_s)
         self.risk_j, self.kappa_j = status.decision_risk_j, mission.settings.risk.kappa_j
+        self.chance, self.start_chance = status.decision_chance, status.start_chance
         self.left_j, self.reserve_j = record.trace[-1].energy_j, mission.settings.uas.reserve_j
         self.used_j = record.trace[0].energy_j - self.left_j
         self.duration_s = clock.duration_s
@@ -55,7 +56,13 @@ class Story:
 
     @property
     def account(self) -> str:
-        sentences = (self._deciding(), self._meeting(), self._releasing(), self._ending())
+        sentences = (
+            self._starting(),
+            self._deciding(),
+            self._meeting(),
+            self._releasing(),
+            self._ending(),
+        )
         return " ".join(filter(None, sentences))
 
     @property
@@ -98,6 +105,12 @@ class Story:
             f"The release was {how}: {release.miss_m:.2f} m from the car and at "
             f"{release.speed_mps:.2f} m/s relative to it, where the limits are "
             f"{limits.radius_m:g} m and {limits.relative_speed_mps:g} m/s."
+        )
+
+    def _starting(self) -> str:
+        is_known = math.isfinite(self.start_chance)
+        return (
+            f"At the start, the chance of a delivery was {percent(self.start_chance)}." * is_known
         )
 
     def _deciding(self) -> str:

@@ -61,6 +61,7 @@ def cycle_columns(mission: Mission, record: FlightRecord, clock: Clock) -> dict[
         "after_turning_kj": kilojoules(
             [each.margin_j + reserve_j if each.phase in SEEKING else math.nan for each in statuses]
         ),
+        "chance": packed([each.chance for each in statuses], 3),
         **_route_columns(cycles, numbers),
         "beliefs": [belief_of(each, numbers) for each in cycles],
     }

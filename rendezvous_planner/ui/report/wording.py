@@ -21,8 +21,10 @@ def metres(value_m: float | None) -> str:
     return _figure(value_m, 1, "\u00a0m")
 
 
-def percent(share: float) -> str:
+def percent(share: float | None) -> str:
     """Never rounds to none or to all: one loss in 2,000 flights must show."""
+    if share is None:
+        return _UNKNOWN
     if 0 < share < 0.0005:
         return "<0.1%"
     if 0.9995 <= share < 1:

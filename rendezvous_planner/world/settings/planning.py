@@ -16,16 +16,20 @@ from rendezvous_planner.world.settings.base import (
 
 class RiskSettings(Section):
     kappa_j: Number = 0.0
-    """κ, the most risk at which to commit. At 0, bad cases land on the reserve, on average."""
+    """κ, the most risk at which to commit. At 0, a commit aims to keep the whole reserve."""
     gamma: Annotated[Positive, Field(le=1)] = 0.05
-    """γ, the share of futures that count as the bad cases."""
+    """γ, about the share of flights that may land more than κ below the reserve."""
+    rule: Literal["outcome", "paper"] = "outcome"
+    """Weigh what the aircraft will really do, over the routes by their probability; or, as the
+    paper does, each future as if it were known, on the worst route."""
     allow_stranding: bool = False
     """After a commit, fly on even where no site is in reach with the parcel, as the paper does."""
 
 
 class SamplerSettings(Section):
-    strategy: Literal["worst_first", "best_first"] = "worst_first"
-    """Aim for the dearest route that the battery can afford, or for the cheapest."""
+    strategy: Literal["hedged", "worst_first", "best_first"] = "hedged"
+    """Fly for what does best over all futures; or, as the paper does, for the dearest route that
+    the battery can afford, or the cheapest."""
     samples: Annotated[Count, Field(ge=10, le=100_000)] = 100
     """Rendezvous times drawn for each route in each cycle."""
     elites: Annotated[Count, Field(ge=1)] = 5
@@ -51,7 +55,7 @@ class SamplerSettings(Section):
 class PlannerSettings(Section):
     replan_period_s: Annotated[NonNegative, Field(le=2)] = 1.0
     """Time between full cycles; 0 for one at every fix. Steering uses every fix in any case."""
-    dwell_s: Positive = 6.0
+    dwell_s: Positive = 8.0
     """Least time from the point of no return to the rendezvous, left for the final approach."""
     zone_margin_m: Annotated[Positive, Field(ge=5, le=500)] = 10.0
     """How wide a berth a way gives a zone, or a corner of the fence."""

@@ -122,7 +122,8 @@ def test_the_target_does_not_flip_between_near_equal_routes():
 
 
 def test_a_lasting_lead_takes_the_target_and_a_closed_route_loses_it_at_once():
-    choice, both = TargetChoice(SamplerSettings()), [candidate("a", 50), candidate("b", 60)]
+    choice = TargetChoice(SamplerSettings(strategy="worst_first"))
+    both = [candidate("a", 50), candidate("b", 60)]
     assert choice.update(0, both[:1], 100) == "a"
     assert [choice.update(t, both, 100) for t in (1, 2, 3)] == ["a", "a", "b"]
     assert choice.update(4, both[:1], 100) == "a"

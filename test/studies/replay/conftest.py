@@ -23,6 +23,7 @@ uas:
   landing: {duration_s: 1, energy_j: 500}
 sites: {landing: [110, 20], abort: [[130, 30]]}
 handover: {hold_s: 1}
+planner: {dwell_s: 6}
 simulation: {driver: paper, deviation_mps: 0}
 """
 

@@ -22,6 +22,20 @@ function drawSweep(id, sweep) {
   dottedLine(chart, xs, percents(sweep.below_reserve), "red", "landed below the reserve");
 }
 
+function drawChances({ start = [], commit = [] }) {
+  if (!start.length && !commit.length) return;
+  const chart = new Chart("came-true", PERCENT, PERCENT);
+  chart.band([0, 10, 90, 100], [0, 0, 80, 90], [10, 20, 100, 100], "ink");
+  addToLegend(chart.figure, "within 10 points", "area ink", "pad");
+  for (const [bands, colour, label] of [
+    [start, "blue", "at the start"],
+    [commit, "green", "at the commit"],
+  ]) {
+    const column = (name) => percents(bands.map((band) => band[name]));
+    if (bands.length) dottedLine(chart, column("given"), column("delivered"), colour, label);
+  }
+}
+
 function drawErrors({ scores, paper_scores: paper }) {
   const curves = [
     [scores.horizon_s, scores.error_m, "blue", "this forecast"],
@@ -53,6 +67,7 @@ function drawCalibration({ levels, scores, paper_scores: paper }) {
 }
 
 drawAtEachWidth(() => {
+  drawChances(DATA.chances);
   drawSweep("by-kappa", DATA.by_kappa);
   drawSweep("by-battery", DATA.by_battery);
   if (!DATA.scores.horizon_s.length) return;

@@ -44,7 +44,9 @@ function jump(time_s) {
 }
 
 function drawAll() {
-  const timeCharts = [energyChart(), riskChart(), probabilityChart(), distanceChart()];
+  const timeCharts = [energyChart, chanceChart, riskChart, probabilityChart, distanceChart].map(
+    (make) => make(),
+  );
   for (const chart of timeCharts) {
     chart.svg.onpointerdown = chart.svg.onpointermove = (pointer) => {
       if (pointer.buttons === 1) jump(chart.timeUnder(pointer));

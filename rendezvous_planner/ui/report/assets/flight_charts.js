@@ -63,6 +63,12 @@ function energyChart() {
   return chart;
 }
 
+function chanceChart() {
+  const chart = new TimeChart("chance", { values: [0, 100], unit: "%" }, 0);
+  chart.series(cycles, cycles.chance.map((each) => 100 * (each ?? NaN)), "green", "chance");
+  return chart;
+}
+
 function riskChart() {
   const { decision, kappa_kj } = DATA;
   const values = [...cycles.risk_kj.flat(), kappa_kj, decision.risk_kj];
