@@ -1,4 +1,4 @@
-"""How a cycle's cost grows with the routes, the samples, the history and the time flown."""
+"""How a cycle's cost grows with the routes, samples, cars, zones, history and time flown."""
 
 from __future__ import annotations
 
@@ -14,13 +14,13 @@ import psutil
 from benchmarks.pipeline import Pipeline, Tick, record_flight, ticks_of
 from benchmarks.timing import Contender, take_turns
 from rendezvous_planner.autonomy.driver.traffic import learn_traffic
-from rendezvous_planner.autonomy.loop import Inputs
+from rendezvous_planner.autonomy.loop import Autonomy, Inputs
 from rendezvous_planner.autonomy.states import Phase
 from rendezvous_planner.autonomy.supervisor.supervisor import Supervisor
 from rendezvous_planner.autonomy.values import BatteryReading, Cycle, Observation, UasState
 from rendezvous_planner.formats.mission.loading import load_mission
 from rendezvous_planner.sim.drivers import simulated_drive
-from rendezvous_planner.sim.flight import Scenario
+from rendezvous_planner.sim.flight import Scenario, fly
 from rendezvous_planner.sim.receiver import receive
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import vector
@@ -51,6 +51,35 @@ def ten_times(paper: Mission, drives: int, until_s: float) -> list[Growth]:
         _cycle_growth(history, short, long, until_s),
         _growth(f"Learning before the flight, {history}", *learning),
     ]
+
+
+def in_a_crowd(name: str, until_s: float) -> Growth:
+    """All four components, from a fix of every car to the setpoint."""
+    usual = {"uas.launch": "now", "risk.rule": "outcome", "sampler.strategy": "hedged"}
+    crowd = {"driver.others": [f"car{n}" for n in range(2, 11)], "keep_out": _zones(name, 20)}
+    heaviest_ms = []
+    for mission in (load_mission(name, usual), load_mission(name, usual | crowd)):
+        scenario = replace(Scenario.of(mission, None, seed=0), abort_at_s=until_s)
+        heard: list[Inputs] = []
+        fly(scenario, lambda inputs, _, heard=heard: heard.append(inputs))
+        timed = Contender(
+            Autonomy(mission, scenario.traffic, seed=0).step, heard[: 15 * int(until_s / 3)]
+        )
+        take_turns(timed)
+        if timed.answers[-1].status.outcome:
+            raise RuntimeError("the flight has ended, so its cycles do no work")
+        # Far from the meeting, the aim and the risk are renewed in every third cycle alone.
+        heaviest_ms.append(float(np.median(np.reshape(timed.times_ms, (-1, 15)).max(axis=1))))
+    return Growth(f"Cycle and risk on `{name}`, 1 car to 10 cars and 20 zones", "ms", *heaviest_ms)
+
+
+def _zones(name: str, count: int) -> list[list[list[float]]]:
+    """Blocks in two rings round the base, so that most ways must bend."""
+    angles = np.arange(count) * math.tau / count
+    rings_m = np.where(np.arange(count) % 2, 90.0, 150.0) * np.exp(1j * angles)
+    block_m = 14 * np.exp(1j * (np.arange(4) + 0.5) * math.tau / 4)
+    corners_m = complex(*load_mission(name).start_m) + rings_m[:, None] + block_m
+    return np.stack((corners_m.real, corners_m.imag), axis=-1).tolist()
 
 
 def with_age(paper: Mission, laps: int) -> list[Growth]:

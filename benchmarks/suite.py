@@ -14,7 +14,7 @@ from benchmarks.control import ControlRaces, check_against_cone_program, race_so
 from benchmarks.cycle import CycleRaces, race_cycles
 from benchmarks.nodes import NodeLoad, measure_nodes
 from benchmarks.process import race_processes
-from benchmarks.scaling import Growth, ten_times, with_age
+from benchmarks.scaling import Growth, in_a_crowd, ten_times, with_age
 from benchmarks.timing import Check, Race
 from rendezvous_planner.autonomy.planner.control_problem import Limits
 from rendezvous_planner.errors import InputError
@@ -64,7 +64,11 @@ def run(effort: Effort, *, with_nodes: bool) -> Results:
     _say("whole cycles")
     cycles, cycle_checks = race_cycles(paper, effort.flights, effort.flight_s)
     _say("ten times the work")
-    growth = ten_times(paper, effort.drives, effort.flight_s) + aged
+    growth = [
+        *ten_times(paper, effort.drives, effort.flight_s),
+        *(in_a_crowd(name, effort.flight_s / 2) for name in ("paper", "city")),
+        *aged,
+    ]
     nodes = _nodes(paper.settings.planner.replan_period_s, effort.fixes) if with_nodes else []
     checks = [*process_checks, *cycle_checks, control_check, *cone_checks]
     return Results(_machine(), process, control, cycles, checks, growth, nodes)

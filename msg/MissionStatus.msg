@@ -62,7 +62,7 @@ uint8 HINDRANCE_UNCONFIRMED=15
 uint8 HINDRANCE_ROAD_COVERED=16
 
 std_msgs/Header header   # when it was sent
-string driver_id         # the driver that it is about
+string driver_id         # the driver that it is about: of several, the target
 uint8 phase              # one of PHASE_*
 uint8 outcome            # one of OUTCOME_*: set on turning for home, and final on landing
 uint8 reason             # one of REASON_*: why
@@ -87,3 +87,4 @@ float64 chance           # of a delivery with a margin of at least minus risk.ka
 float64 start_chance     # the first that was known after the start
 float64 decision_chance  # the one at decision_time_s
 float64 sure_speed_mps   # over a faster car, a release is seldom sure enough; may be infinite
+string[] passed_over     # the cars that were given up for another

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from rendezvous_planner.autonomy.driver.model import DriverModel
+from rendezvous_planner.autonomy.driver.fleet import Fleet
 from rendezvous_planner.autonomy.driver.traffic import Traffic
 from rendezvous_planner.autonomy.driver.values import CarEstimate, Fix, Sighting
 from rendezvous_planner.autonomy.planner.chase import PlannedChase
@@ -61,7 +61,7 @@ class Autonomy:
     def __init__(
         self, mission: Mission, traffic: Traffic, seed: int, tactics: Tactics = PRODUCT
     ) -> None:
-        self._driver_model = DriverModel(mission, traffic)
+        self._fleet = Fleet(mission, traffic)
         self._has_marker = mission.settings.handover.sensor == "marker"
         self._sampler = Sampler(mission, generator(seed, Stream.SAMPLER))
         self._planner = Planner(mission, tactics.chase)
@@ -74,12 +74,16 @@ class Autonomy:
         plan = last.plan if last else None
         # On the way home the car no longer matters, once the aircraft has climbed away from it.
         is_homing = last is not None and last.plan.steering is Steering.HOME
+        if last:
+            self._fleet.follow(last.candidates.driver_id)
         car = None if is_homing else self._locate(inputs)
         if last and last.status.outcome:
             forecast, candidates = last.forecast, last.candidates
         else:
-            forecast = self._driver_model.forecast(time_s)
-            candidates = self._sampler.update(time_s, forecast, inputs.uas, plan)
+            forecast = self._fleet.forecast(time_s)
+            candidates = self._sampler.update(
+                time_s, forecast, inputs.uas, plan, self._fleet.forecasts
+            )
         seen = Observation(
             time_s,
             inputs.uas,
@@ -91,6 +95,7 @@ class Autonomy:
             inputs.handover_confirmed,
             car,
             inputs.wind,
+            self._fleet.forecasts,
         )
         if inputs.abort:
             self._supervisor.abort(seen)
@@ -100,13 +105,13 @@ class Autonomy:
             self._supervisor.start(seen)
             status = self._supervisor.update(seen)
         plan = self._planner.update(time_s, candidates, inputs.uas, status, car) or plan
-        self._last = Cycle(forecast, candidates, plan, status, car) if plan else None
+        self._last = Cycle(forecast, candidates, plan, status, car, seen.fleet) if plan else None
         return self._last
 
     def _locate(self, inputs: Inputs) -> CarEstimate | None:
-        model = self._driver_model
+        model = self._fleet.followed
         for fix in inputs.fixes:
-            model.observe(fix, inputs.time_s)
+            self._fleet.observe(fix, inputs.time_s)
         if self._has_marker:
             model.follow_aircraft(inputs.uas)
             for sighting in inputs.sightings:

@@ -19,7 +19,7 @@ from rendezvous_planner.autonomy.driver.traffic import Traffic
 from rendezvous_planner.autonomy.driver.values import LEVEL_SHARES, Fix
 from rendezvous_planner.autonomy.sampler.hedge import Hedge
 from rendezvous_planner.autonomy.supervisor.release_chance import ReleaseChance
-from rendezvous_planner.autonomy.supervisor.risk import lost_margin_j, weigh
+from rendezvous_planner.autonomy.supervisor.risk import Option, lost_margin_j, weigh
 from rendezvous_planner.autonomy.supervisor.wind import once_measured
 from rendezvous_planner.autonomy.values import EnergyState, UasState
 from rendezvous_planner.world.mission import Mission
@@ -131,7 +131,7 @@ def _from_start_of(mission: Mission, traffic: Traffic, index: int) -> Iterator[R
     futures = Futures(pricing, now_s, forecast, uas, EnergyState(settings.uas.energy_j), wait_s)
     prices = futures.prices_if_timed() if may_wait else futures.prices(0.0)
     aim = None if may_wait else _best_aim(Rehearsal(futures, prices))
-    risks = weigh(futures, prices, aim).risk.routes
+    risks = weigh(Option(futures, prices, aim)).risk.routes
     for risk, margins_j in zip(risks, futures.foreseen_margins_j(prices), strict=True):
         ordered = np.argsort(margins_j)
         median_j = float(margins_j[ordered[LEVEL_SHARES[ordered].cumsum().searchsorted(0.5)]])

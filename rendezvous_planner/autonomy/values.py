@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from rendezvous_planner.autonomy.driver.values import CarEstimate, CarState, Forecast
+from rendezvous_planner.autonomy.driver.values import CarEstimate, CarState, Forecast, Forecasts
 from rendezvous_planner.autonomy.states import Hindrance, Outcome, Phase, Reason
 from rendezvous_planner.world.attitude import LEVEL, Attitude
 from rendezvous_planner.world.vectors import Array, length, nothing, vector
@@ -117,6 +117,7 @@ class MissionStatus:
     start_chance: float = math.nan  # the first that was known after the start
     decision_chance: float = math.nan
     sure_speed_mps: float = math.inf  # over a faster car, a release is seldom sure enough
+    passed_over: tuple[str, ...] = ()  # the cars that were given up for another
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,6 +150,7 @@ class Candidates:
     routes: tuple[Candidate, ...]
     target_route: str  # empty when there are none
     hedge_m: Array = field(default_factory=nothing)  # where to fly, if not for the target
+    runners_up: tuple[str, ...] = ()  # the best of the other cars, if any has some hope
 
     @property
     def target(self) -> Candidate | None:
@@ -198,6 +200,7 @@ class Cycle:
     plan: Plan
     status: MissionStatus
     car: CarEstimate | None = None
+    fleet: Forecasts | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -214,6 +217,7 @@ class Observation:
     handover_confirmed: bool = False
     car: CarEstimate | None = None
     wind: WindReading | None = None
+    fleet: Forecasts | None = None
 
     @property
     def stage(self) -> Stage:

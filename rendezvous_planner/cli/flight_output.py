@@ -61,6 +61,8 @@ def tell_flight(
     else:
         left_j, reserve_j = record.trace[-1].energy_j, mission.settings.uas.reserve_j
         print(f"Outcome: {record.outcome.label}. {record.reason.explanation}")
+        if mission.settings.driver.others and summary["driver"]:
+            print(f"Driver:  {summary['driver']}")
         if release := record.release:
             print(f"Release: {release.miss_m:.2f} m and {release.speed_mps:.2f} m/s from the car")
         if record.final_status.advice:

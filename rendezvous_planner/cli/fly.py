@@ -17,6 +17,7 @@ from rendezvous_planner.cli.options import (
     MissionArgument,
     OutOption,
     SetOption,
+    cars_named_by,
     overrides_from,
 )
 from rendezvous_planner.cli.track_options import ReadOption
@@ -40,7 +41,7 @@ AutopilotOption = Annotated[
 def run(
     source: MissionArgument,
     autopilot: AutopilotOption,
-    drive: DriveOption = None,
+    drives: DriveOption = None,
     settings: SetOption = None,
     read: ReadOption = None,
     out: OutOption = None,
@@ -58,10 +59,14 @@ def run(
     from rendezvous_planner.ros.startup.outside import Outside
     from rendezvous_planner.world.settings.vehicle import VehicleSettings
 
-    overrides = overrides_from(settings, read)
+    drives = drives or []
+    drive, overrides = (
+        next(iter(drives), None),
+        overrides_from(settings, read) | cars_named_by(drives),
+    )
     mission = load_mission(source, overrides)
-    if drive:
-        load_drive(drive, mission)
+    for each in drives:
+        load_drive(each, mission)
     open_port(autopilot).close()
     vehicle = VehicleSettings() if drive else mission.settings.vehicle
     outside = Outside.of(vehicle, console_url_from(console, console_url), os.environ)
@@ -71,7 +76,9 @@ def run(
         folder = results.results_folder(
             out / f"flight-{number}" if out and number > 1 else out, mission.name
         )
-        flight = Px4Flight(mission, source, overrides, autopilot, drive, folder / results.LOGS)
+        flight = Px4Flight(
+            mission, source, overrides, autopilot, drive, folder / results.LOGS, drives[1:]
+        )
         if not (source := _fly(flight, outside, as_json, ends_safely)):
             break
         mission = load_mission(source, overrides)

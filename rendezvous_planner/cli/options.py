@@ -15,7 +15,8 @@ MissionArgument = Annotated[
     str, typer.Argument(metavar="MISSION", help="A mission file, or paper, city or sitl.")
 ]
 DriveOption = Annotated[
-    Path | None, typer.Option("--drive", metavar="TRACK", help="A recorded drive for the car.")
+    list[Path] | None,
+    typer.Option("--drive", metavar="TRACK", help="A recorded drive; repeat it for several cars."),
 ]
 SeedOption = Annotated[
     int, typer.Option("--seed", min=0, max=2**31, metavar="N", help="One seed gives one result.")
@@ -47,3 +48,12 @@ def overrides_from(settings: list[str] | None, read: list[str] | None = None) ->
             raise InputError(f"--set {pair}", "should be KEY=VALUE")
         overrides[key.strip()] = parse_yaml(value, f"--set {pair}").data
     return overrides
+
+
+def cars_named_by(drives: list[Path]) -> dict[str, Any]:
+    """The overrides that name several cars by their files' stems. One car keeps its name."""
+    names = [each.stem for each in drives]
+    for drive in drives:
+        if names.count(drive.stem) > 1:
+            raise InputError(drive, f"another --drive is also named '{drive.stem}'")
+    return {"driver.id": names[0], "driver.others": names[1:]} if len(names) > 1 else {}

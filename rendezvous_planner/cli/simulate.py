@@ -21,6 +21,7 @@ from rendezvous_planner.cli.options import (
     OutOption,
     SeedOption,
     SetOption,
+    cars_named_by,
     overrides_from,
 )
 from rendezvous_planner.cli.track_options import ReadOption
@@ -34,7 +35,7 @@ Reports = Annotated[
 
 def run(
     source: MissionArgument,
-    drive: DriveOption = None,
+    drives: DriveOption = None,
     reports: Reports = None,
     seed: SeedOption = 0,
     ros: Annotated[bool, typer.Option("--ros", help="Fly through the ROS 2 nodes.")] = False,
@@ -59,9 +60,14 @@ def run(
     from rendezvous_planner.ros.startup.domain import require_ros
     from rendezvous_planner.sim.flight import Scenario, fly
 
-    overrides = overrides_from(settings, read)
+    drives = drives or []
+    drive, others = next(iter(drives), None), drives[1:]
+    if reports and others:
+        raise InputError("--reports", "is of one car, and cannot go with several --drive")
+    overrides = overrides_from(settings, read) | cars_named_by(drives)
     mission = load_mission(source, overrides)
-    scenario = Scenario.of(mission, load_drive(drive, mission) if drive else None, seed, reports)
+    tracks = [load_drive(each, mission) for each in drives]
+    scenario = Scenario.of(mission, next(iter(tracks), None), seed, reports, tracks[1:])
     url = console_url_from(console, console_url)
     if ros and url is not None:
         raise InputError("--console", "cannot go with --ros; use sim.launch.py console:=true")
@@ -79,7 +85,13 @@ def run(
 
         if ros:
             flight = NodeFlight(
-                source, overrides, drive, seed, log_folder=folder / results.LOGS, reports=reports
+                source,
+                overrides,
+                drive,
+                seed,
+                log_folder=folder / results.LOGS,
+                reports=reports,
+                other_drives=others,
             )
             record = fly_through_nodes(flight, progress, recording_listener(recorder))
         else:

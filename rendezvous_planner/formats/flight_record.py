@@ -15,6 +15,8 @@ from rendezvous_planner.world.vectors import Array, length
 SUMMARY_FORMAT = 1
 MEASURED_SPAN_S = 1.0  # over which a speed stands clear of a receiver's noise
 
+_NEWS = ("phase", "hindrance", "driver_id")
+
 
 @dataclass(frozen=True, eq=False)
 class TraceRow:
@@ -61,14 +63,14 @@ class Release:
 
 
 class CycleLog:
-    """Keeps one cycle a second, and one at each change of phase or of what is waited for."""
+    """Keeps one cycle a second, and one at each change of phase, car or what is waited for."""
 
     def __init__(self) -> None:
         self.cycles: list[Cycle] = []
 
     def add(self, cycle: Cycle) -> None:
         last, status = (self.cycles[-1].status if self.cycles else None), cycle.status
-        is_news = last and (last.phase, last.hindrance) != (status.phase, status.hindrance)
+        is_news = last and any(getattr(last, name) != getattr(status, name) for name in _NEWS)
         if last is None or is_news or status.time_s - last.time_s > 0.999:
             self.cycles.append(cycle)
 
@@ -95,6 +97,7 @@ class FlightRecord:
             "format": SUMMARY_FORMAT,
             "mission": self.mission,
             "drive": self.drive,
+            "driver": None if math.isnan(handover_s) else status.driver_id,
             "seed": self.seed,
             "outcome": self.outcome.label,
             "reason": self.reason.label,

@@ -20,8 +20,8 @@ _RED_CHANCE = 0.5
 _DETOUR_M = 600.0
 
 
-def simulated_drive(mission: Mission, seed: int) -> Track:
-    settings, rng = mission.settings.simulation, generator(seed, Stream.DRIVER)
+def simulated_drive(mission: Mission, seed: int, car: int = 0) -> Track:
+    settings, rng = mission.settings.simulation, generator(seed, Stream.DRIVER, car)
     weights = np.array([route.weight for route in mission.routes])
     route = mission.routes[rng.choice(len(weights), p=weights / weights.sum())]
     if settings.route is not None:

@@ -17,6 +17,7 @@ from rendezvous_planner.formats.flight_record import CycleLog, FlightRecord
 from rendezvous_planner.formats.heard import Heard
 from rendezvous_planner.formats.reports import load_all_reports, load_reports
 from rendezvous_planner.sim.aircraft import Command
+from rendezvous_planner.sim.cars import simulated_others
 from rendezvous_planner.sim.drivers import simulated_drive
 from rendezvous_planner.sim.truth import Truth
 from rendezvous_planner.world.mission import Mission
@@ -39,13 +40,22 @@ class Scenario:
     abort_at_s: float = math.inf  # when the operator calls `abort`
     fixes: Sequence[Heard[Fix]] | None = None  # instead of the simulated receiver's
     tactics: Tactics = PRODUCT
+    others: Sequence[Track] = ()  # the drives of `driver.others`
 
     @classmethod
     def of(
-        cls, mission: Mission, drive: Track | None, seed: int, reports: FilePath | None = None
+        cls,
+        mission: Mission,
+        drive: Track | None,
+        seed: int,
+        reports: FilePath | None = None,
+        others: Sequence[Track] = (),
     ) -> Scenario:
-        """Without a drive, the mission's simulated driver. `reports` is a file of its fixes."""
-        (scenario,) = cls.many(mission, [drive] if drive else 1, seed)
+        """Without a drive, the mission's simulated drivers. `reports` is a file of its fixes."""
+        if drive:
+            scenario = cls(mission, learn_traffic(mission), drive, seed, others=others)
+        else:
+            (scenario,) = cls.many(mission, 1, seed)
         if reports is None:
             return scenario
         if drive is None:
@@ -62,25 +72,43 @@ class Scenario:
     ) -> list[Scenario]:
         """Recorded drives, all with this seed, or a number of simulated ones with seeds from it.
 
-        `reports` is a folder of the recorded drives' fixes.
+        `reports` is a folder of the recorded drives' fixes. Each further car of the mission takes
+        another of the drives, as far along the list as can be.
         """
         if reports and isinstance(drives, int):
             raise InputError(reports, _NEEDS_DRIVE)
         traffic = learn_traffic(mission)
-        if not isinstance(drives, int):
-            heard = load_all_reports(reports, drives, mission) if reports else [None] * len(drives)
+        if isinstance(drives, int):
             return [
-                cls(mission, traffic, drive, seed, fixes=fixes)
-                for drive, fixes in zip(drives, heard, strict=True)
+                cls(
+                    mission,
+                    traffic,
+                    simulated_drive(mission, n),
+                    n,
+                    others=simulated_others(mission, n),
+                )
+                for n in range(seed, seed + drives)
             ]
-        seeds = range(seed, seed + drives)
-        return [cls(mission, traffic, simulated_drive(mission, each), each) for each in seeds]
+        heard = load_all_reports(reports, drives, mission) if reports else [[]] * len(drives)
+        cars, count, scenarios = len(mission.settings.driver.names), len(drives), []
+        if cars > count:
+            raise InputError("driver.others", f"needs {cars} drives, and there are {count}")
+        for first in range(count):
+            picked = [(first + car * count // cars) % count for car in range(cars)]
+            drive, *others = (drives[each] for each in picked)
+            fixes = [
+                replace(fix, data=replace(fix.data, car=car))
+                for car, each in enumerate(picked)
+                for fix in heard[each]
+            ]
+            scenarios.append(cls(mission, traffic, drive, seed, fixes=fixes or None, others=others))
+        return scenarios
 
 
 def fly(scenario: Scenario, listener: Listener | None = None) -> FlightRecord:
     """Fly until the aircraft is down, or will never leave. `listener` hears every tick."""
     mission = scenario.mission
-    truth = Truth(mission, scenario.drive, scenario.seed, scenario.fixes)
+    truth = Truth(mission, scenario.drive, scenario.seed, scenario.fixes, scenario.others)
     autonomy = Autonomy(mission, scenario.traffic, scenario.seed, scenario.tactics)
     trace, log = [], CycleLog()
     has_marker, uas = mission.settings.handover.sensor == "marker", truth.odometry()
@@ -100,6 +128,7 @@ def fly(scenario: Scenario, listener: Listener | None = None) -> FlightRecord:
         cycle = autonomy.step(inputs)
         assert cycle, "the first odometry is always fit to plan on"
         plan, status = cycle.plan, cycle.status
+        truth.cars.follow(status.driver_id)
         log.add(cycle)
         if listener:
             listener(inputs, cycle)

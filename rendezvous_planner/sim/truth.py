@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,12 +21,13 @@ from rendezvous_planner.formats.flight_record import FlightRecord, Release, Trac
 from rendezvous_planner.formats.heard import Heard
 from rendezvous_planner.sim.aircraft import Aircraft, Command
 from rendezvous_planner.sim.camera import Detector
+from rendezvous_planner.sim.cars import Cars
 from rendezvous_planner.sim.gripper import Gripper
 from rendezvous_planner.sim.odometry import Odometry
-from rendezvous_planner.sim.receiver import receive
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.seeds import Stream, generator
 from rendezvous_planner.world.track import Track
+from rendezvous_planner.world.vectors import Array
 
 STEPS_PER_S = 10
 STEP_S = 1 / STEPS_PER_S
@@ -35,23 +35,24 @@ STEP_S = 1 / STEPS_PER_S
 
 class Truth:
     def __init__(
-        self, mission: Mission, track: Track, seed: int, fixes: Sequence[Heard[Fix]] | None = None
+        self,
+        mission: Mission,
+        track: Track,
+        seed: int,
+        fixes: Sequence[Heard[Fix]] | None = None,
+        others: Sequence[Track] = (),
     ) -> None:
         """`fixes` replaces the simulated receiver, for a car that was recorded with its own."""
         settings = mission.settings
-        self._mission, self._track, self._seed = mission, track, seed
+        self._mission, self._seed = mission, seed
+        self.cars = Cars(mission, (track, *others), seed, fixes)
         self.aircraft = Aircraft(mission, generator(seed, Stream.AIRCRAFT))
         self._odometry = Odometry(settings.simulation, generator(seed, Stream.ODOMETRY))
         self._gripper = Gripper(settings, generator(seed, Stream.GRIPPER))
         has_camera = settings.handover.sensor == "marker"
         self._detector = Detector(settings, generator(seed, Stream.CAMERA)) if has_camera else None
-        if fixes is None:
-            fixes = receive(track, mission, generator(seed, Stream.RECEIVER))
-        self._fixes = deque(fixes)
         self._steps = self._flown_steps = 0
-        # One more than needed, so that the last is the final fix, where a car that is gone stays.
-        self._path_m = track.position_at(np.arange(track.duration_s * STEPS_PER_S + 2) * STEP_S)
-        self._car_m = self._path_m[0]
+        self._paths_m: dict[Track, Array] = {}
 
     @property
     def time_s(self) -> float:
@@ -66,12 +67,23 @@ class Truth:
         """It has flown, and has landed or fallen."""
         return self.aircraft.has_flown and self.aircraft.stage is Stage.ON_GROUND
 
+    @property
+    def _track(self) -> Track:
+        return self.cars.followed
+
+    @property
+    def _car_m(self) -> Array:
+        track = self._track
+        if track not in self._paths_m:
+            # One more than needed: the last is the final fix, where a car that is gone stays.
+            steps = np.arange(track.duration_s * STEPS_PER_S + 2)
+            self._paths_m[track] = track.position_at(steps * STEP_S)
+        path_m = self._paths_m[track]
+        return path_m[min(self._steps, len(path_m) - 1)]
+
     def new_fixes(self) -> list[Fix]:
         """Those that have come since the last call."""
-        due = []
-        while self._fixes and self._fixes[0].time_s <= self.time_s + 1e-9:
-            due.append(self._fixes.popleft().data)
-        return due
+        return self.cars.fixes_until(self.time_s)
 
     def new_sightings(self) -> list[Sighting]:
         return self._detector.detections(self.time_s) if self._detector else []
@@ -111,7 +123,6 @@ class Truth:
             aircraft.unload()
         self._steps += 1
         self._flown_steps += aircraft.has_flown
-        self._car_m = self._path_m[min(self._steps, len(self._path_m) - 1)]
         if self._detector and aircraft.stage is Stage.CRUISING:
             is_there = self.time_s <= self._track.duration_s
             self._detector.expose(aircraft.state(self.time_s), self._car_m if is_there else None)

@@ -125,7 +125,12 @@ def _with_references(
     paper_scores = score_forecasts([row for _, rows in flown for row in rows])
     flights = [dict(each) for each in result.flights]
     for name, bound in (("flyable_clairvoyant", flyable), ("clairvoyant", unbounded)):
-        needs = [bound(each.mission, each.drive) for each in scenarios]
+        needs = [
+            min(
+                (bound(s.mission, each) for each in (s.drive, *s.others)), key=lambda n: n.battery_j
+            )
+            for s in scenarios
+        ]
         tallies[name] = Tally([clairvoyant(scenarios[0].mission, each) for each in needs])
         for flight, each in zip(flights, needs, strict=True):
             flight[f"{name}_energy_j"] = json_number(each.energy_j)
@@ -165,7 +170,8 @@ def _fly_and_forecast(scenario: Scenario) -> tuple[FlightRecord, list[ForecastRo
     if fixes is None:
         fixes = receive(drive, mission, generator(scenario.seed, Stream.RECEIVER))
     record = replace(fly(replace(scenario, fixes=fixes)), cycles=())
-    return record, forecast_drive(mission, scenario.traffic, drive, fixes)
+    own = [each for each in fixes if each.data.car == 0]
+    return replace(record, drive=drive.name), forecast_drive(mission, scenario.traffic, drive, own)
 
 
 def _references(

@@ -17,5 +17,5 @@ class Stream(IntEnum):
     GRIPPER = 6
 
 
-def generator(seed: int, stream: Stream) -> np.random.Generator:
-    return np.random.default_rng((seed, int(stream)))
+def generator(seed: int, stream: Stream, car: int = 0) -> np.random.Generator:
+    return np.random.default_rng((seed, int(stream), car))

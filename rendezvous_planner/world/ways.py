@@ -6,9 +6,10 @@ so the ways between all of those are worked out once.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import shapely
@@ -24,9 +25,11 @@ _CUT_SHARE = 0.4  # of the margin, by which a way may cut a corner: a near one i
 _STATION_STEP_M = 5.0
 _MOST_STATIONS = 5000  # on one route
 _STATIONS_FOR_EACH_VIEW = 4
-_REMEMBERED_VIEWS = 64
+_REMEMBERED = 128
 
 _Indices = NDArray[np.intp]
+_Key = TypeVar("_Key")
+_Value = TypeVar("_Value")
 
 
 class Way(NamedTuple):
@@ -117,6 +120,9 @@ class Ways:
         self.are_straight = airspace.roomy is None
         self._stations: dict[Route, Stations] = {}
         self._views: dict[complex, _Views] = {}
+        self._to_sites: dict[
+            tuple[tuple[Route, ...], complex], tuple[OneOrMany, list[_Indices]]
+        ] = {}
         self._chains: dict[tuple[int, int], list[int]] = {}
 
     def work_out(self) -> None:
@@ -149,14 +155,25 @@ class Ways:
             its_bends_m, its_rows = self._bends_m(stations.views, views, goal_m)
             row[index] = len(bends_m) + its_rows[each.ravel()].reshape(row.shape[1:])
             bends_m += its_bends_m
-        return _many_ways(start_m, bends_m, row, goal_m)
+        return _many_ways(start_m, _stops_m(bends_m, goal_m), row)
+
+    def to_site(
+        self, routes: list[Route], progress_m: Array, start_m: OneOrMany, site_m: complex
+    ) -> Way:
+        """As `from_road`, for a goal that is asked for again and again."""
+        if self.are_straight:
+            return Way(site_m - start_m)
+        stops_m, rows = _recalled(self._to_sites, (tuple(routes), site_m), self._all_ways_to)
+        each = zip(routes, rows, progress_m, strict=True)
+        row = np.array([its[self.along(route).view_at(at_m)] for route, its, at_m in each])
+        return _many_ways(start_m, stops_m, row)
 
     def from_places(self, start_m: OneOrMany, goal_m: complex) -> Way:
         """From a list of places anywhere. It is slower than from a road."""
         if self.are_straight:
             return Way(goal_m - start_m)
         bends_m, row = self._bends_m(self.views_from(start_m), np.arange(len(start_m)), goal_m)
-        return _many_ways(start_m, bends_m, row, goal_m)
+        return _many_ways(start_m, _stops_m(bends_m, goal_m), row)
 
     @cached_property
     def corners_m(self) -> OneOrMany:
@@ -185,11 +202,20 @@ class Ways:
         return _Views(xy_m, corners, distance_m)
 
     def _view_from(self, place_m: complex) -> _Views:
-        view = self._views.pop(place_m, None) or self.views_from(np.array([place_m]))
-        self._views[place_m] = view
-        if len(self._views) > _REMEMBERED_VIEWS:
-            del self._views[next(iter(self._views))]
-        return view
+        return _recalled(self._views, place_m, lambda each_m: self.views_from(np.array([each_m])))
+
+    def _all_ways_to(
+        self, routes_and_goal: tuple[tuple[Route, ...], complex]
+    ) -> tuple[OneOrMany, list[_Indices]]:
+        """The different lists of stops, and for each route, which of them each view takes."""
+        routes, goal_m = routes_and_goal
+        bends_m: list[list[complex]] = []
+        rows = []
+        for views in (self.along(route).views for route in routes):
+            its_bends_m, its_rows = self._bends_m(views, np.arange(len(views.corners)), goal_m)
+            rows.append(len(bends_m) + its_rows)
+            bends_m += its_bends_m
+        return _stops_m(bends_m, goal_m), rows
 
     def _bends_m(
         self, views: _Views, which: _Indices, goal_m: complex
@@ -265,13 +291,23 @@ class Ways:
         return _cross(line_m, before_m - here_m) * _cross(line_m, after_m - here_m) >= -1e-6
 
 
-def _many_ways(
-    start_m: OneOrMany, bends_m: list[list[complex]], row: _Indices, goal_m: complex
-) -> Way:
+def _recalled(memory: dict[_Key, _Value], key: _Key, work_out: Callable[[_Key], _Value]) -> _Value:
+    """Only those most lately asked for are kept."""
+    memory[key] = value = memory.pop(key, None) or work_out(key)
+    if len(memory) > _REMEMBERED:
+        del memory[next(iter(memory))]
+    return value
+
+
+def _stops_m(bends_m: list[list[complex]], goal_m: complex) -> OneOrMany:
+    """A row for each list of bends, padded with the goal."""
     most = max(map(len, bends_m))
-    if not most:
-        return Way(goal_m - start_m)
-    stops_m = np.array([[*each, *[goal_m] * (most + 1 - len(each))] for each in bends_m])
+    return np.array([[*each, *[goal_m] * (most + 1 - len(each))] for each in bends_m])
+
+
+def _many_ways(start_m: OneOrMany, stops_m: OneOrMany, row: _Indices) -> Way:
+    if stops_m.shape[1] == 1:
+        return Way(stops_m[0, 0] - start_m)
     return Way(stops_m[row, 0] - start_m, np.diff(stops_m), row)
 
 

@@ -149,6 +149,21 @@ def test_an_apps_fix_keeps_its_age_on_the_topics_and_the_rest_is_counted(graph, 
     assert standard.velocity_from_message(velocity) == pytest.approx([10, 0], abs=1e-3)
 
 
+def test_each_cars_phone_reports_to_its_own_topic(graph, monkeypatch):
+    monkeypatch.setenv("RENDEZVOUS_DRIVER_TOKEN", DRIVER)
+    second = topics.CARS[1][0]
+    graph.listen(topics.FIX, second)
+    settings = {"vehicle.source": "http://:0", "driver.others": ["van"]}
+    address = graph.add("car_link", use_sim_time=False, **settings).link.server.address
+    graph.diagnosis("car_link")  # by which time the topics are matched
+    report(address, lat=48.0, lon=11.001)
+    report(address, token=f"{DRIVER}/2", lat=48.0, lon=11.002)
+    assert report(address, token=f"{DRIVER}/3", lat=48.0, lon=11.003).status == 404
+    graph.wait(lambda: graph.heard[topics.FIX] and graph.heard[second])
+    longitudes = [[fix.longitude for fix in graph.heard[each]] for each in (topics.FIX, second)]
+    assert longitudes == [[11.001], [11.002]]
+
+
 def test_a_flight_needs_the_drivers_token_unless_a_console_can_pass_one_on():
     vehicle = VehicleSettings(source="http://:5055")
     with pytest.raises(InputError, match="RENDEZVOUS_DRIVER_TOKEN"):

@@ -4,10 +4,13 @@ import math
 from contextlib import nullcontext
 from itertools import pairwise
 
+import numpy as np
 import pytest
+from support.driving import drive
 
 from rendezvous_planner.autonomy.states import Outcome, Phase, Reason
 from rendezvous_planner.formats.messages import topics
+from rendezvous_planner.formats.mission.loading import load_mission
 from rendezvous_planner.ros.flights.simulated import NodeFlight, fly_through_nodes
 from rendezvous_planner.ros.shared.factory import interface
 from rendezvous_planner.world.vectors import length
@@ -37,6 +40,26 @@ def test_four_processes_deliver(short_mission, tmp_path):
     assert sorted(logs) == ["driver_model", "planner", "sampler", "supervisor"]
     assert "delivered" in logs["supervisor"]
     assert not any("Traceback" in text for text in logs.values())
+
+
+def test_the_nodes_turn_to_a_second_car_when_the_first_leaves(short_mission, tmp_path):
+    frame, files = load_mission(short_mission).frame, []
+    (east_m, north_m), end_m = load_mission(short_mission).routes[0].points_m[[0, -1]]
+    tracks = (
+        drive((east_m, north_m), (east_m, north_m + 900), speed_mps=20),
+        drive((east_m, north_m), end_m, speed_mps=6),
+    )
+    for name, track in zip("ab", tracks, strict=True):
+        files.append(tmp_path / f"{name}.csv")
+        rows = np.column_stack((track.time_s, *frame.to_geodetic(track.position_m)))
+        np.savetxt(files[-1], rows, "%.8f", ",", header="time,lat,lon", comments="")
+    two = {"driver.others": ["van"], "simulation.car_gap_s": 1}
+    flight = NodeFlight(
+        short_mission, two, files[0], speedup=50, one_process=True, other_drives=files[1:]
+    )
+    record = fly_through_nodes(flight)
+    assert (record.outcome, record.summary()["driver"]) == (Outcome.DELIVERED, "van")
+    assert [each.driver_id for each in record.cycles[-1].fleet.forecasts] == ["car", "van"]
 
 
 def test_nothing_flies_until_started_and_an_abort_lands_at_the_abort_site(graph):

@@ -6,6 +6,7 @@ from rendezvous_planner.autonomy.states import Outcome, Reason
 from rendezvous_planner.formats.drives import load_drive, load_drives
 from rendezvous_planner.formats.mission.loading import load_mission
 from rendezvous_planner.sim.flight import Scenario, fly
+from rendezvous_planner.studies.chances import chance_bands
 from rendezvous_planner.studies.references import ending, lead_pursuit
 from rendezvous_planner.studies.tally import Tally
 
@@ -39,6 +40,21 @@ def test_a_tight_battery_delivers_more_than_lead_pursuit_and_keeps_the_reserve(d
     assert Tally(ours.endings[::3]).count(Outcome.DELIVERED) > pursuit.count(Outcome.DELIVERED)
     assert ours.count(Outcome.STRANDED) == 0
     assert ours.below_reserve <= 0.1 * len(tight)
+
+
+def test_on_a_long_street_the_chances_come_true_and_the_reserve_is_kept(data):
+    known = {"uas.gauge_uncertainty": 0}
+    mission = load_mission(data / "hamburg" / "tight.yaml", known)
+    drives = load_drives(data / "hamburg" / "drives", mission)[::5]
+    flights = [fly(each).summary() for each in Scenario.many(mission, drives, seed=0)]
+    bands = chance_bands(flights, mission.settings)["start"]
+    given, delivered = (
+        sum(each.flights * getattr(each, name) for each in bands) / len(flights)
+        for name in ("given", "delivered")
+    )
+    assert delivered >= 0.7
+    assert given == pytest.approx(delivered, abs=0.15)
+    assert sum(each["energy_left_j"] < mission.settings.uas.reserve_j for each in flights) <= 1
 
 
 def test_an_ample_battery_delivers_and_waiting_costs_no_more(data):

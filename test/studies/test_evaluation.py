@@ -9,6 +9,7 @@ from rendezvous_planner.autonomy.states import Outcome
 from rendezvous_planner.sim.drivers import simulated_drive
 from rendezvous_planner.sim.flight import Scenario, fly
 from rendezvous_planner.sim.receiver import receive
+from rendezvous_planner.studies.chances import ChanceBand, chance_bands
 from rendezvous_planner.studies.clairvoyant import flyable, unbounded
 from rendezvous_planner.studies.references import clairvoyant, lead_pursuit
 from rendezvous_planner.studies.tally import Ending, Tally
@@ -103,3 +104,19 @@ def test_the_receiver_has_its_stated_rate_noise_and_outage():
     seen_m = mission.frame.to_local([f.lat_deg for f in fixes], [f.lon_deg for f in fixes])
     assert (seen_m - track.position_at(times_s)).std() == pytest.approx(0.7, rel=0.1)
     assert np.std([fix.velocity_mps - (10, 0) for fix in fixes]) == pytest.approx(0.2, rel=0.1)
+
+
+def test_a_chance_comes_true_only_with_a_delivery_that_kappa_allows():
+    names = ("start_chance", "decision", "decision_chance", "outcome", "energy_left_j")
+    rows = [
+        (0.9, "commit", 1.0, "delivered", 12_000),
+        (0.8, "commit", 0.9, "delivered", 9_000),
+        (0.3, "abort", 0.1, "aborted", 12_000),
+        (None, None, None, "aborted", 99_000),
+    ]
+    flights = [dict(zip(names, row, strict=True)) for row in rows]
+    assert chance_bands(flights, small().settings) == {
+        "start": [ChanceBand(1, 0.3, 0.0), ChanceBand(2, 0.85, 0.5)],
+        "commit": [ChanceBand(2, 0.95, 0.5)],
+    }
+    assert chance_bands(flights, small(risk__kappa_j=2000).settings)["commit"][0].delivered == 1

@@ -75,7 +75,7 @@ class Pricing:
         self._uas = mission.settings.uas
         self._loaded = Homing(mission, wind, loaded=True)
         self._empty = Homing(mission, wind, loaded=mission.settings.gripper.proof == "none")
-        self.power = self._loaded.power
+        self.power, self.empty_power = self._loaded.power, self._empty.power
         self._sites_m = as_complexes(all_sites_m(mission)).tolist()
         handover = mission.settings.handover
         self._hold_s = stay_s(mission.settings)
@@ -102,7 +102,7 @@ class Pricing:
             leaves_m = leaves_m + leaves_mps * self._climb_s
         routes, ways = [self.mission.route(r.route) for r in forecast.routes], self.mission.ways
         left_m = end_m + speed_mps * self._climb_s
-        home = ways.from_road(routes, left_m, leaves_m, as_complex(self.mission.landing_site_m))
+        home = ways.to_site(routes, left_m, leaves_m, as_complex(self.mission.landing_site_m))
         home_j = empty.expected_j(empty.trip(home, leaves_mps))
 
         last_m = [route.length_m - 1.0 for route in routes]
@@ -146,7 +146,7 @@ class Pricing:
         """What the safety rule sets aside, in true joules, for a handover that fails at its end."""
         loaded = self._loaded
         leaving = meetings.routes, meetings.end_progress_m, meetings.end_m
-        ways = (self.mission.ways.from_road(*leaving, site_m) for site_m in self._sites_m)
+        ways = (self.mission.ways.to_site(*leaving, site_m) for site_m in self._sites_m)
         trips = (loaded.trip(way, meetings.end_velocity_mps) for way in ways)
         return np.min([loaded.price_j(trip, energy)[1] for trip in trips], axis=0)
 
@@ -214,7 +214,7 @@ class Pricing:
 
     def _lane_m(self, forecast: Forecast, on_route: RouteForecast) -> Array:
         """How far the car runs beside the route's line: lanes and receivers' errors persist."""
-        if forecast.time_s - forecast.car.time_s > self.mission.settings.driver.fix_timeout_s:
+        if not forecast.is_heard(self.mission.settings.driver.fix_timeout_s):
             return vector()
         route, now_m = self.mission.route(on_route.route), on_route.progress_m[len(LEVELS) // 2, 0]
         segment = route.segment_at(now_m)

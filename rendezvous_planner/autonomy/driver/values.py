@@ -29,6 +29,7 @@ class Fix:
     velocity_mps: Array | None = None
     variance_m2: float = 0.0  # on each axis; zero, negative or NaN means unknown
     has_fix: bool = True
+    car: int = 0  # its place among the mission's drivers
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,3 +131,19 @@ class Forecast:
     horizons_s: Array  # seconds after `issued_s`: rising from 0, in steps that grow
     routes: tuple[RouteForecast, ...]  # the open ones; none unless ON_ROUTE or STOPPED
     deviation: Deviation
+
+    def is_heard(self, timeout_s: float) -> bool:
+        return self.time_s - self.car.time_s <= timeout_s
+
+
+@dataclass(frozen=True, eq=False)
+class Forecasts:
+    """Of all the cars, where there are several."""
+
+    time_s: float
+    forecasts: tuple[Forecast, ...]
+
+
+def by_driver(followed: Forecast, fleet: Forecasts | None) -> dict[str, Forecast]:
+    """The newest of each car."""
+    return {each.driver_id: each for each in (*(fleet.forecasts if fleet else ()), followed)}

@@ -54,12 +54,15 @@ class Planner:
         if status.wind != self._wind:
             self._assume(status.wind)
         plain = candidates.car if candidates else None
-        car = recent_car(time_s, estimate, plain, self._settings.driver)
+        # The driver model hears of a new target a moment later than the planner.
+        is_of_another = estimate and candidates and estimate.driver_id != candidates.driver_id
+        car = recent_car(time_s, None if is_of_another else estimate, plain, self._settings.driver)
         is_fresh = candidates is not None and time_s - candidates.time_s <= timeout_s
         course = self._course(time_s, candidates if is_fresh else None, car, uas, status)
         climb_mps = 0.0
         if self._settings.handover.sensor == "marker" and status.phase in (*_CHASING, Phase.RETURN):
             may_descend = status.phase in COMMITTED and course.steering is Steering.MATCH
+            may_descend &= status.driver_id not in status.passed_over
             if car and is_going_under_cover(self._mission, car, time_s, self._climb_out_s):
                 may_descend = False
             climb_mps = self._height.climb_mps(time_s, uas, car if may_descend else None)

@@ -1,226 +1,153 @@
-"""The cross-entropy search for the best rendezvous time on each open route."""
+"""The sampler: searches for a meeting with each car, and chooses the car and where to fly."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
 from rendezvous_planner.autonomy.cadence import Cadence
+from rendezvous_planner.autonomy.costs.descent import climb_s
 from rendezvous_planner.autonomy.costs.futures import Futures
-from rendezvous_planner.autonomy.costs.meetings import Meetings, Pricing
+from rendezvous_planner.autonomy.costs.meetings import Pricing
 from rendezvous_planner.autonomy.costs.rehearsal import Rehearsal, aim_of
-from rendezvous_planner.autonomy.driver.values import Forecast, RouteForecast
+from rendezvous_planner.autonomy.driver.values import Forecast, Forecasts, by_driver
 from rendezvous_planner.autonomy.sampler.hedge import Hedge
-from rendezvous_planner.autonomy.sampler.target import TargetChoice
-from rendezvous_planner.autonomy.states import SEEKING, Phase
-from rendezvous_planner.autonomy.values import (
-    Candidate,
-    Candidates,
-    EnergyState,
-    Plan,
-    Steering,
-    UasState,
-)
+from rendezvous_planner.autonomy.sampler.search import Search
+from rendezvous_planner.autonomy.sampler.target import CarChoice, TargetChoice
+from rendezvous_planner.autonomy.states import SEEKING, Hindrance, Phase
+from rendezvous_planner.autonomy.values import Candidates, EnergyState, Plan, Steering, UasState
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.power import PowerModel
-from rendezvous_planner.world.vectors import Array, from_complex, lengths
+from rendezvous_planner.world.vectors import from_complex
 from rendezvous_planner.world.wind import Wind
 
-_SOONEST_S = 1.0
-# A narrow search is blind to a forecast that jumps, as it does when the car stops at a light,
-# so this share of the samples is spread over the whole horizon.
-_SCOUT_SHARE = 0.2
-_MISS_PENALTY = 100.0  # a second of lateness weighs as much as this many seconds of hovering
-_FAR_S, _FAR_HEDGE_PERIOD_S = 25.0, 2.9  # far from the meeting, an aim lasts longer
-
-
-@dataclass(frozen=True)
-class _Search:
-    """The Gaussian from which one route's rendezvous times are drawn."""
-
-    mean_s: float
-    variance_s2: float
-
-
-@dataclass(frozen=True, eq=False)
-class _Samples:
-    """Each array is (routes, samples)."""
-
-    position_m: Array
-    downside_m: Array
-    energy_j: Array
-    handover_j: Array
-    miss_s: Array
-    settling_s: Array
+_FAR_S, _SLOW_PERIOD_S = 25.0, 2.9  # an aim lasts longer far from its meeting, or for another car
+_OTHERS_A_CYCLE = 2
+_IN_TROUBLE_SHARE = 0.01  # of its worth, for a car that is silent or was passed over
+_ON_A_ROUTE_S = 0.5  # what a car is worth for that alone
+_NOT_OVER_A_CAR = (
+    *(Hindrance.NONE, Hindrance.CLOSING),
+    *(Hindrance.CAR_SILENT, Hindrance.RECEIVER_TOO_POOR),
+)
 
 
 class Sampler:
     def __init__(self, mission: Mission, rng: np.random.Generator) -> None:
         self._mission = mission
-        self._settings = mission.settings.sampler
-        self._rng = rng
         self._assume(Wind.stated(mission.settings), math.inf)
         self._cadence = Cadence(mission.settings.planner.replan_period_s)
-        self._choice = TargetChoice(self._settings)
-        self._hedge, self._hedged_s = Hedge(rng), -math.inf
-        self._searches: dict[str, _Search] = {}
+        self._cars: defaultdict[str, _OneCar] = defaultdict(lambda: _OneCar(mission, rng))
+        self._choice = CarChoice(mission.settings.sampler)
         self._last: Candidates | None = None
 
     def update(
-        self, time_s: float, forecast: Forecast, uas: UasState, plan: Plan | None
+        self,
+        time_s: float,
+        forecast: Forecast,
+        uas: UasState,
+        plan: Plan | None,
+        fleet: Forecasts | None = None,
     ) -> Candidates:
         """One round of the search when one is due; otherwise the last, with the car's new state."""
+        forecasts, last = by_driver(forecast, fleet), self._last
         # Simulated time can stand still between two forecasts, so the time alone tells too little.
         open_routes = [each.route for each in forecast.routes]
         is_due = self._cadence.is_due(time_s, forecast.issued_s, open_routes)
         is_met = plan is not None and plan.status.phase is Phase.HANDOVER
-        if self._last and (is_met or not is_due):
-            return replace(self._last, time_s=time_s, car=forecast.car)
-        settings = self._mission.settings
-        energy = EnergyState(settings.uas.energy_j)
-        if plan and np.isfinite(plan.status.energy.remaining_j):
-            energy = plan.status.energy
+        if last and last.driver_id in forecasts and (is_met or not is_due):
+            return replace(last, time_s=time_s, car=forecasts[last.driver_id].car)
         if plan and (plan.status.wind, plan.status.sure_speed_mps) != self._assumed:
             self._assume(plan.status.wind, plan.status.sure_speed_mps)
-        wanted = forecast.routes and (plan is None or plan.status.phase in SEEKING)
-        found = self._search(time_s, forecast, uas, energy.power_scale) if wanted else ()
-        budget_j = energy.remaining_j - settings.uas.reserve_j + settings.risk.kappa_j
-        target = self._choice.update(time_s, found, budget_j)
-        self._last = Candidates(time_s, forecast.driver_id, forecast.car, time_s, found, target)
-        if self._settings.strategy == "hedged":
-            self._last = self._hedged(self._last, forecast, uas, energy, plan)
+        target = last.driver_id if last and last.driver_id in forecasts else forecast.driver_id
+        if not self._may_change_car(uas, plan):
+            forecasts = {target: forecasts[target]}
+        for name in (target, *self._due_others(time_s, forecasts, target)):
+            self._cars[name].update(
+                time_s, forecasts[name], uas, plan, self._pricing, has_rivals=len(forecasts) > 1
+            )
+        searched = {name: found for name in forecasts if (found := self._cars[name].found)}
+        worths_s = {name: self._worth_s(forecasts[name], plan) for name in searched}
+        chosen = self._choice.update(time_s, worths_s)
+        others = (name for name in worths_s if name != chosen and self._cars[name].worth_s > 0)
+        runners_up = sorted(others, key=worths_s.__getitem__, reverse=True)[:_OTHERS_A_CYCLE]
+        self._last = replace(
+            searched[chosen], time_s=time_s, car=forecasts[chosen].car, runners_up=tuple(runners_up)
+        )
         return self._last
 
-    def _hedged(
-        self,
-        found: Candidates,
-        forecast: Forecast,
-        uas: UasState,
-        energy: EnergyState,
-        plan: Plan | None,
-    ) -> Candidates:
-        target, at_target = found.target, aim_of(found, uas, self._mission.settings)
-        if not (target and at_target) or (plan and plan.steering is Steering.MATCH):
-            self._hedge.aim = None
-            return found
-        is_far = target.time_s - found.time_s > _FAR_S
-        if not (is_far and 0 <= found.time_s - self._hedged_s < _FAR_HEDGE_PERIOD_S):
-            is_grounded = plan is None or plan.status.phase in (Phase.IDLE, Phase.WAITING)
-            futures = Futures(self._pricing, found.time_s, forecast, uas, energy)
-            self._hedge.update(
-                Rehearsal(futures, futures.prices(0.0 if is_grounded else None)), at_target
-            )
-            self._hedged_s = found.time_s
-        aim = self._hedge.aim
-        return replace(found, hedge_m=from_complex(aim.position_m)) if aim else found
+    def _due_others(self, time_s: float, forecasts: dict[str, Forecast], target: str) -> list[str]:
+        """They take turns, so that a cycle costs the same with many cars as with few."""
+        others = (name for name, each in forecasts.items() if name != target)
+        due = [name for name in others if self._cars[name].is_stale(time_s, forecasts[name])]
+        return sorted(due, key=lambda name: self._cars[name].searched_s)[:_OTHERS_A_CYCLE]
 
     def _assume(self, wind: Wind, sure_speed_mps: float) -> None:
         self._assumed = wind, sure_speed_mps
         self._pricing = Pricing(self._mission, wind, sure_speed_mps)
-        self._loaded = PowerModel.of(self._mission.settings, wind, loaded=True)
-        self._empty = PowerModel.of(self._mission.settings, wind, loaded=False)
 
-    def _search(
-        self, time_s: float, forecast: Forecast, uas: UasState, power_scale: float
-    ) -> tuple[Candidate, ...]:
-        flight_s = self._draw(forecast, time_s)
-        samples = self._price(forecast, uas, flight_s, time_s - forecast.issued_s)
-        cost_j = samples.energy_j + _MISS_PENALTY * self._loaded.hover_w * samples.miss_s
-        if self._settings.strategy == "hedged":
-            cost_j += self._loaded.hover_w * samples.settling_s
-        elites = cost_j.argsort(axis=1)[:, : self._settings.elites]
-        found = []
-        for index, each in enumerate(forecast.routes):
-            search = self._narrowed(time_s, flight_s[index, elites[index]].tolist())
-            self._searches[each.route] = search
-            best = index, elites[index, 0]
-            found.append(
-                Candidate(
-                    route=each.route,
-                    probability=each.probability,
-                    time_s=time_s + float(flight_s[best]),
-                    position_m=samples.position_m[best].copy(),
-                    downside_m=float(samples.downside_m[best]),
-                    energy_j=power_scale * float(samples.energy_j[best]),
-                    handover_j=power_scale * float(samples.handover_j[best]),
-                    reachable=bool(samples.miss_s[best] == 0),
-                    search_variance_s2=search.variance_s2,
-                )
-            )
-        return tuple(found)
+    def _may_change_car(self, uas: UasState, plan: Plan | None) -> bool:
+        """Not while a handover is being tried, or the aircraft is still low from one."""
+        if plan is None or not plan.status.committed:
+            return plan is None or plan.status.phase in SEEKING
+        status = plan.status
+        is_free = status.hindrance in _NOT_OVER_A_CAR or status.driver_id in status.passed_over
+        return is_free and not climb_s(self._mission.settings, uas.height_m)
 
-    def _draw(self, forecast: Forecast, time_s: float) -> Array:
-        """Times from now, a row for each route."""
-        settings, count = self._settings, len(forecast.routes)
-        horizon_s = max(forecast.issued_s + forecast.horizons_s[-1] - time_s, _SOONEST_S)
-        first = _Search(time_s + settings.first_guess_s, settings.first_spread_s**2)
-        searches = [self._searches.get(each.route, first) for each in forecast.routes]
-        scouts = int(_SCOUT_SHARE * settings.samples)
-        drawn_s = self._rng.standard_normal((count, settings.samples))
-        drawn_s *= [[each.variance_s2**0.5] for each in searches]
-        drawn_s += [[each.mean_s - time_s] for each in searches]
-        # Squaring sends more scouts to the near future, where the detail matters.
-        strata = (np.arange(scouts) + self._rng.random()) / scouts
-        drawn_s[:, :scouts] = _SOONEST_S + (horizon_s - _SOONEST_S) * strata**2
-        return np.minimum(np.maximum(drawn_s, _SOONEST_S), horizon_s)
-
-    def _narrowed(self, time_s: float, elites_s: list[float]) -> _Search:
-        mean_s = sum(elites_s) / len(elites_s)
-        variance_s2 = sum((each_s - mean_s) ** 2 for each_s in elites_s) / len(elites_s)
-        return _Search(time_s + mean_s, variance_s2 + self._settings.lambda_s2)
-
-    def _price(self, forecast: Forecast, uas: UasState, flight_s: Array, age_s: float) -> _Samples:
-        looked_up_m = np.array(
-            [
-                self._progress_m(each, forecast.horizons_s, ahead_s)
-                for each, ahead_s in zip(forecast.routes, flight_s + age_s, strict=True)
-            ]
-        )
-        median_m, *band_m, second_later_m = looked_up_m.swapaxes(0, 1)
-        meetings = self._pricing.meetings(forecast, median_m, second_later_m - median_m, band_m)
-        outbound_j, late_s = self._pricing.outbound(uas, meetings, flight_s)
-
-        range_m, downside_m = _range_and_downside_m(meetings, uas.position_m)
-        home_m, home_downside_m = _range_and_downside_m(meetings, self._mission.landing_site_m)
-        downside_j = self._stretch_j(range_m, downside_m, flight_s)
-        downside_j += home_downside_m * _cheapest_j_per_m(self._empty)
-        legs_j = self._loaded.power_w((meetings.position_m - uas.position_m) / flight_s[..., None])
-        legs_j = legs_j * flight_s + home_m * _cheapest_j_per_m(self._empty)
-        energy_j = outbound_j + meetings.hold_j + meetings.home_j
-        return _Samples(
-            position_m=meetings.position_m,
-            downside_m=downside_m,
-            energy_j=energy_j + downside_j,
-            handover_j=np.maximum(energy_j - legs_j, meetings.hold_j),
-            miss_s=late_s + meetings.obstacle_s,
-            settling_s=self._pricing.settling_s(meetings),
-        )
-
-    def _progress_m(
-        self, on_route: RouteForecast, horizons_s: Array, ahead_s: Array
-    ) -> list[Array]:
-        """At each time: the median, the band's two ends, and the median one second later."""
-        half = self._settings.band / 2
-        curves_m = [on_route.quantile_m(level) for level in (0.5, 0.5 - half, 0.5 + half)]
-        at_times_m = [np.interp(ahead_s, horizons_s, curve_m) for curve_m in curves_m]
-        return [*at_times_m, np.interp(ahead_s + 1.0, horizons_s, curves_m[0])]
-
-    def _stretch_j(self, range_m: Array, extra_m: Array, flight_s: Array) -> Array:
-        """The cost of a longer way out: faster in the same time, or at top speed for longer."""
-        power = self._loaded
-        longer_s = np.maximum(flight_s, (range_m + extra_m) / power.max_speed_mps)
-        longer_j = power.power_at_airspeed_w((range_m + extra_m) / longer_s) * longer_s
-        return np.maximum(longer_j - power.power_at_airspeed_w(range_m / flight_s) * flight_s, 0.0)
+    def _worth_s(self, forecast: Forecast, plan: Plan | None) -> float:
+        worth_s = self._cars[forecast.driver_id].worth_s + _ON_A_ROUTE_S * bool(forecast.routes)
+        is_passed_over = plan is not None and forecast.driver_id in plan.status.passed_over
+        is_heard = forecast.is_heard(self._mission.settings.driver.fix_timeout_s)
+        return worth_s * (1.0 if is_heard and not is_passed_over else _IN_TROUBLE_SHARE)
 
 
-def _range_and_downside_m(meetings: Meetings, point_m: Array) -> tuple[Array, Array]:
-    """The range to the median car, and how much further the band's worse end is."""
-    range_m = lengths(meetings.position_m - point_m)
-    return range_m, np.maximum(lengths(meetings.band_m - point_m).max(axis=1) - range_m, 0.0)
+class _OneCar:
+    def __init__(self, mission: Mission, rng: np.random.Generator) -> None:
+        self._settings = mission.settings
+        self._search, self._hedge = Search(mission, rng), Hedge(rng)
+        self._choice = TargetChoice(mission.settings.sampler)
+        self._hedged_s = self.searched_s = -math.inf
+        self.found: Candidates | None = None
+        self.worth_s = 0.0  # of going for this car, in seconds of hovering
 
+    def is_stale(self, time_s: float, forecast: Forecast) -> bool:
+        was_open = bool(self.found and self.found.routes)
+        if not (forecast.routes and was_open):
+            return bool(forecast.routes) != was_open
+        return not 0 <= time_s - self.searched_s < _SLOW_PERIOD_S
 
-def _cheapest_j_per_m(power: PowerModel) -> float:
-    speed_mps = min(power.thrifty_speed_mps, power.max_speed_mps)
-    return (power.hover_w + power.drag * speed_mps**2) / speed_mps
+    def update(
+        self,
+        time_s: float,
+        forecast: Forecast,
+        uas: UasState,
+        plan: Plan | None,
+        pricing: Pricing,
+        *,
+        has_rivals: bool,
+    ) -> None:
+        settings, energy = self._settings, EnergyState(self._settings.uas.energy_j)
+        if plan and np.isfinite(plan.status.energy.remaining_j):
+            energy = plan.status.energy
+        phase = plan.status.phase if plan else Phase.IDLE
+        is_wanted = forecast.routes and phase in SEEKING
+        routes = self._search.round(pricing, time_s, forecast, uas, energy) if is_wanted else ()
+        budget_j = energy.remaining_j - settings.uas.reserve_j + settings.risk.kappa_j
+        route = self._choice.update(time_s, routes, budget_j)
+        found = Candidates(time_s, forecast.driver_id, forecast.car, time_s, routes, route)
+        self.found, self.searched_s = found, time_s
+
+        is_final = plan is not None and plan.steering is Steering.MATCH
+        is_hedged = settings.sampler.strategy == "hedged"
+        target, at_target = found.target, aim_of(found, uas, settings)
+        if not (target and at_target and (has_rivals or (is_hedged and not is_final))):
+            self._hedge.aim, self._hedged_s, self.worth_s = None, -math.inf, 0.0
+            return
+        if target.time_s - time_s <= _FAR_S or not 0 <= time_s - self._hedged_s < _SLOW_PERIOD_S:
+            futures = Futures(pricing, time_s, forecast, uas, energy)
+            prices = futures.prices(0.0 if phase in (Phase.IDLE, Phase.WAITING) else None)
+            self.worth_s = self._hedge.update(Rehearsal(futures, prices), at_target)
+            self._hedged_s = time_s
+        if is_hedged and self._hedge.aim:
+            self.found = replace(found, hedge_m=from_complex(self._hedge.aim.position_m))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from rendezvous_planner.autonomy.states import Hindrance, Reason
+from rendezvous_planner.autonomy.supervisor.cars import Cars
 from rendezvous_planner.autonomy.supervisor.input_checks import lost_inputs, why_not_ready
 from rendezvous_planner.autonomy.supervisor.rule import Rule
 from rendezvous_planner.autonomy.supervisor.watch import CarWatch, car_trouble
@@ -11,15 +12,20 @@ from rendezvous_planner.world.settings.mission import MissionSettings
 
 
 class Departure:
-    def __init__(self, settings: MissionSettings, rule: Rule, car_watch: CarWatch) -> None:
+    def __init__(
+        self, settings: MissionSettings, rule: Rule, car_watch: CarWatch, cars: Cars
+    ) -> None:
         self._settings, self._rule, self._car_watch = settings, rule, car_watch
+        self._cars = cars
 
     def reason_to_stay(self, seen: Observation, waited_s: float) -> Reason:
         if waited_s > self._settings.supervisor.max_wait_s:
             lost = lost_inputs(seen, self._settings)
             return Reason.INPUT_LOST if lost else self._rule.why_hopeless(seen)
         astray = self._car_watch.reason_to_give_up(seen)
-        if astray and self._car_watch.has_joined:  # waiting for a car to turn up costs nothing
+        if self._cars.may_another_come(seen):  # waiting for a car to turn up costs nothing
+            return Reason.NONE
+        if astray and self._car_watch.has_joined:
             return astray
         if self._settings.uas.launch == "now":
             return self._rule.reason_to_give_up(seen, committed=False, is_beside=False)

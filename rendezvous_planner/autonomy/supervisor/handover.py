@@ -45,8 +45,12 @@ class Handover:
         self.hindrance = Hindrance.NONE
         self.shortfall = ""  # why the receiver can never do, if it cannot
 
+    @property
+    def has_signalled(self) -> bool:
+        return not math.isnan(self._signalled_s)
+
     def reason_to_give_up(self) -> Reason:
-        if not math.isnan(self._signalled_s):
+        if self.has_signalled:
             is_overdue = self._time_s - self._signalled_s > self._limits.confirm_timeout_s
             return Reason.RELEASE_UNCONFIRMED if is_overdue else Reason.NONE
         if self._poor_s > self._settings.supervisor.silence_patience_s:
@@ -97,7 +101,7 @@ class Handover:
             self._count(seen, uas, car)
         if self.shortfall and not self.release:
             self.hindrance = Hindrance.RECEIVER_TOO_POOR
-        if not math.isnan(self._signalled_s):
+        if self.has_signalled:
             self.hindrance = Hindrance.UNCONFIRMED
 
     def _follow_receiver(self, uas: UasState, car: CarEstimate) -> None:

@@ -9,11 +9,12 @@ from rendezvous_planner.autonomy.costs.floor import Floor
 from rendezvous_planner.autonomy.costs.futures import Futures
 from rendezvous_planner.autonomy.costs.homing import Homing, WayHome, all_sites_m
 from rendezvous_planner.autonomy.costs.meetings import Pricing
-from rendezvous_planner.autonomy.costs.rehearsal import aim_of
+from rendezvous_planner.autonomy.costs.rehearsal import Aim, aim_of
 from rendezvous_planner.autonomy.driver.values import Forecast
 from rendezvous_planner.autonomy.states import COMMITTED, Phase
 from rendezvous_planner.autonomy.supervisor.battery import Battery
-from rendezvous_planner.autonomy.supervisor.risk import Weighing, weigh
+from rendezvous_planner.autonomy.supervisor.cars import Cars
+from rendezvous_planner.autonomy.supervisor.risk import Option, Weighing, weigh
 from rendezvous_planner.autonomy.supervisor.timing import wait_worth_s
 from rendezvous_planner.autonomy.supervisor.wind import WindWatch
 from rendezvous_planner.autonomy.values import (
@@ -25,7 +26,7 @@ from rendezvous_planner.autonomy.values import (
     UasState,
 )
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.vectors import Array, vector
+from rendezvous_planner.world.vectors import Array, as_complex, vector
 from rendezvous_planner.world.wind import Wind
 
 _RISK_PERIOD_S = 1.0
@@ -56,7 +57,9 @@ class Reckoning:
         self.energy = EnergyState(math.nan)
         self.going_now = _unweighed(math.nan)
         self.chance = math.nan  # of a delivery, which on the ground counts a later take-off too
-        self._futures: Futures | None = None
+        self.cars = Cars(mission.settings)
+        self.has_another_car = False  # that could still be met
+        self._futures: list[Futures] = []  # the target's first
 
     @property
     def risk(self) -> RiskAssessment:
@@ -84,6 +87,9 @@ class Reckoning:
         home = at_meeting if self._mission.settings.risk.allow_stranding else wind
         self._homing = {each: Homing(self._mission, home, loaded=each) for each in (True, False)}
 
+    def forget_risk(self) -> None:
+        self.going_now, self._is_early = _unweighed(math.nan), False
+
     def follow_risk(self, seen: Observation) -> None:
         """Keep the risk recent. A decision never relies on this: it assesses afresh."""
         target = seen.candidates.target if seen.candidates else None
@@ -92,27 +98,43 @@ class Reckoning:
             self._is_early if self._grounded else (self._committed or is_far) and self.chance > 0
         )
         period_s = _IDLE_RISK_PERIOD_S if is_settled else _RISK_PERIOD_S
-        if not (self.risk.routes and seen.time_s - self.risk.time_s < period_s - 1e-6):
+        is_known = self.risk.routes or (seen.fleet and not math.isnan(self.energy.remaining_j))
+        if not (is_known and seen.time_s - self.risk.time_s < period_s - 1e-6):
             self.refresh_risk(seen)
 
     def refresh_risk(self, seen: Observation) -> RiskAssessment:
-        if not (seen.forecast and seen.forecast.routes) or math.isnan(self.energy.remaining_j):
-            self.going_now, self.chance, self._futures = _unweighed(seen.time_s), math.nan, None
-        elif self.risk.time_s != seen.time_s or not self.risk.routes:
-            self._weigh(seen, seen.forecast)
+        if self.risk.time_s != seen.time_s or not self.risk.routes:
+            self.going_now, self.chance = _unweighed(seen.time_s), math.nan
+            self._futures, self.has_another_car = [], False
+            if seen.forecast and not math.isnan(self.energy.remaining_j):
+                self._weigh(seen, seen.forecast)
         return self.risk
 
-    def _weigh(self, seen: Observation, forecast: Forecast) -> None:
-        settings, found = self._mission.settings, seen.candidates
+    def _weigh(self, seen: Observation, target: Forecast) -> None:
+        settings, uas = self._mission.settings, self.uas
         may_wait = self._grounded and settings.uas.launch == "when_best"
-        wait_s = settings.supervisor.max_wait_s if may_wait else 0.0
-        futures = Futures(self._pricing, seen.time_s, forecast, self.uas, self.energy, wait_s)
+        longest_s = settings.supervisor.max_wait_s if may_wait else 0.0
+        wait_s = 0.0 if self._grounded else None
+        aim = aim_of(seen.candidates, uas, settings) if seen.candidates else None
+
+        def option(forecast: Forecast, aim: Aim | None) -> Option:
+            futures = Futures(self._pricing, seen.time_s, forecast, uas, self.energy, longest_s)
+            return Option(futures, futures.prices(wait_s), aim)
+
+        meanwhile = aim or Aim(as_complex(uas.position_m), settings.uas.max_speed_mps)
+        others = [option(each, meanwhile) for each in self.cars.runners_up(seen)]
+        self.has_another_car = any(
+            each.futures.foreseen_margins_j(each.prices).max() > -math.inf for each in others
+        )
+        if not target.routes:
+            return
         is_final = seen.plan is not None and seen.plan.steering is Steering.MATCH
-        aim = aim_of(found, self.uas, settings) if found and not is_final else None
-        self.going_now = weigh(futures, futures.prices(0.0 if self._grounded else None), aim)
-        self.chance, self._futures = self.going_now.chance, futures
+        options = [option(target, None if is_final else aim), *others]
+        self.going_now, self._futures = weigh(*options), [each.futures for each in options]
+        self.chance = self.going_now.chance
         if may_wait:
-            self.chance = max(self.chance, weigh(futures, futures.prices_if_timed(), None).chance)
+            timed = (Option(each, each.prices_if_timed()) for each in self._futures)
+            self.chance = max(self.chance, weigh(*timed).chance)
 
     @property
     def best_margin_j(self) -> float:
@@ -120,7 +142,7 @@ class Reckoning:
         return max((each.best_margin_j for each in self.risk.routes), default=math.nan)
 
     def is_best_to_leave(self, seen: Observation) -> bool:
-        if self._futures is None or self.risk.time_s != seen.time_s:
+        if not self._futures or self.risk.time_s != seen.time_s:
             return False
         chance = self.going_now.chance
         if chance <= 0 or chance < self._mission.settings.supervisor.min_launch_chance:

@@ -19,6 +19,15 @@ from rendezvous_planner.world.vectors import Array
 _LOST_CHASE_SHARE = 0.05  # of the battery: keeps a lost car a bad case when there is no reserve
 _SCORES = ndtri((np.arange(12) + 0.5) / 12)  # even draws from a normal distribution
 _NEGLIGIBLE = 1e-4
+_SECOND_CHANCE_SHARE = 0.5  # a miss is often known only after another car has gone by
+
+
+class Option(NamedTuple):
+    """Going for one car. Without an aim, the aircraft is taken to be where it should be."""
+
+    futures: Futures
+    prices: Prices
+    aim: Aim | None = None
 
 
 class Weighing(NamedTuple):
@@ -43,29 +52,43 @@ def least_chance(gamma: float) -> float:
     return max(1 - 2 * math.sqrt(gamma), 0.01)
 
 
-def weigh(futures: Futures, prices: Prices, aim: Aim | None) -> Weighing:
-    """By the mission's rule. Without an aim, the aircraft is taken to be where it should be."""
-    if futures.settings.risk.rule == "paper":
-        return _as_foreseen(futures, prices)
-    settings, made = futures.settings, _deliveries(Rehearsal(futures, prices), aim)
-    needed, is_accepted = least_chance(settings.risk.gamma), made.margin_j >= -settings.risk.kappa_j
-
-    def risk_j(shares: Array) -> float:
-        place = int(shares.cumsum().searchsorted(needed))
-        return -float(made.margin_j[place] if place < len(shares) else lost_margin_j(settings))
-
+def weigh(target: Option, *others: Option) -> Weighing:
+    """By the mission's rule. The other cars are second chances; the routes are the target's."""
+    futures, settings = target.futures, target.futures.settings
+    if settings.risk.rule == "paper":
+        return _as_foreseen(futures, target.prices)
+    made, least_j = _deliveries(target), -settings.risk.kappa_j
     routes = []
     for index, each in enumerate(futures.forecast.routes):
         shares = made.share * (made.route == index)
         best_j = float(made.margin_j.max(where=shares > 0, initial=-np.inf))
-        chance = float(shares @ is_accepted)
-        routes.append(RouteRisk(each.route, each.probability, risk_j(shares), best_j, chance))
-    shares = made.share * futures.probabilities[made.route]
-    risk = RiskAssessment(futures.time_s, risk_j(shares), tuple(routes))
-    return Weighing(risk, min(float(shares @ is_accepted), 1.0), float(shares.sum()))
+        risk_j, chance = _risk_and_chance(made.margin_j, shares, settings)
+        routes.append(RouteRisk(each.route, each.probability, risk_j, best_j, chance))
+    margins_j, shares = made.margin_j, made.share * futures.probabilities[made.route]
+    for other in others:
+        second = _deliveries(other)
+        saved = second.share * other.futures.probabilities[second.route]
+        saved *= _SECOND_CHANCE_SHARE * (second.margin_j >= least_j)
+        is_accepted = margins_j >= least_j
+        kept = np.where(is_accepted, shares, shares * (1 - saved.sum()))
+        shares = np.append(kept, saved * (1 - shares @ is_accepted))
+        margins_j = np.append(margins_j, second.margin_j)
+    order = np.argsort(-margins_j, kind="stable")
+    risk_j, chance = _risk_and_chance(margins_j[order], shares[order], settings)
+    return Weighing(RiskAssessment(futures.time_s, risk_j, tuple(routes)), chance, shares.sum())
 
 
-def _deliveries(rehearsal: Rehearsal, aim: Aim | None) -> _Deliveries:
+def _risk_and_chance(
+    margins_j: Array, shares: Array, settings: MissionSettings
+) -> tuple[float, float]:
+    """From the margins of the deliveries, in falling order."""
+    place = int(shares.cumsum().searchsorted(least_chance(settings.risk.gamma)))
+    margin_j = float(margins_j[place]) if place < len(shares) else lost_margin_j(settings)
+    return -margin_j, min(float(shares @ (margins_j >= -settings.risk.kappa_j)), 1.0)
+
+
+def _deliveries(option: Option) -> _Deliveries:
+    rehearsal, aim = Rehearsal(option.futures, option.prices), option.aim
     endings = rehearsal.aimed([aim]) if aim else rehearsal.unaimed()
     row, time = np.nonzero(endings.chance[0] > _NEGLIGIBLE)
     chance, margin_j, safety_j, spread_j = (

@@ -29,7 +29,7 @@ class RiskRule:
     def is_time_to_leave(self, seen: Observation) -> bool:
         if self._settings.uas.launch == "when_best":
             return self._reckoning.is_best_to_leave(seen)
-        return self._has_hope(committed=False)
+        return self._reckoning.best_margin_j > -math.inf and self._has_hope(committed=False)
 
     def decide(self, seen: Observation) -> Ruling:
         """A risk above κ need not be final while turning back can wait and some future meets κ."""
@@ -43,7 +43,8 @@ class RiskRule:
             return Ruling(commit=True)
         if last_moment and not has_hope:
             return Ruling(give_up=self.why_hopeless(seen))
-        if last_moment or -math.inf < reckoning.best_margin_j < -kappa_j:
+        is_too_dear = -math.inf < reckoning.best_margin_j < -kappa_j
+        if last_moment or (is_too_dear and not reckoning.has_another_car):
             return Ruling(give_up=car_trouble(seen, self._settings) or Reason.RISK_TOO_HIGH)
         return Ruling()
 
@@ -83,4 +84,5 @@ class RiskRule:
         """Before a commit, of a margin that κ could accept; after it, of any catch at all."""
         least_j = -math.inf if committed else -max(self._settings.risk.kappa_j, 0.0)
         reckoning = self._reckoning
-        return reckoning.best_margin_j > least_j and reckoning.going_now.hope > _LEAST_HOPE
+        of_target = reckoning.best_margin_j > least_j and reckoning.going_now.hope > _LEAST_HOPE
+        return of_target or reckoning.has_another_car

@@ -53,10 +53,10 @@ class Supervisor:
         self._mission = mission
         self._settings = mission.settings
         self._reckoning = Reckoning(mission)
-        self._handover = Handover(mission)
+        self._cars, self._handover = self._reckoning.cars, Handover(mission)
         self._car_watch = CarWatch(mission.settings)
         self._rule = rule(mission, self._reckoning)
-        self._departure = Departure(mission.settings, self._rule, self._car_watch)
+        self._departure = Departure(mission.settings, self._rule, self._car_watch, self._cars)
         self._phase, self._phase_began_s = Phase.IDLE, math.nan
         self._ground_wait, self._advice = Hindrance.NONE, ""
         self._outcome, self._reason = Outcome.PENDING, Reason.NONE
@@ -94,6 +94,7 @@ class Supervisor:
         return ""
 
     def assess_risk(self, seen: Observation) -> RiskAssessment:
+        seen = self._focused(seen)
         self._reckon(seen)
         return self._reckoning.refresh_risk(seen)
 
@@ -101,24 +102,45 @@ class Supervisor:
         earlier = seen.plan.status if seen.plan and self._phase is Phase.IDLE else None
         if earlier and earlier.phase is not Phase.IDLE and earlier.time_s <= seen.time_s:
             self._resume(earlier, seen)
+        seen = self._focused(seen)
         self._reckon(seen)
         if self._phase in SEEKING:
-            if self._phase is not Phase.HANDOVER:  # over the car there is no meeting to weigh
-                self._rule.follow(seen)
-            if self._phase is not Phase.IDLE and math.isnan(self._start_chance):
-                self._start_chance = self._reckoning.chance
-            self._way = self._reckoning.way_back(self._committed)
-            if self._phase not in COMMITTED:
-                self._handover.update(seen, committed=False)
+            self._take_stock(seen)
         if self._phase not in _ON_GROUND:
             self._follow_aircraft(seen)
         if self._phase in self._steps:
             self._steps[self._phase](seen)
-        if self._phase in COMMITTED:
+        is_leaving_car = self._phase in COMMITTED and self._is_done_with_car()
+        if self._phase in COMMITTED and not is_leaving_car:
             self._handover.update(seen, committed=True)
-        elif self._phase not in SEEKING:
+        elif is_leaving_car or self._phase not in SEEKING:
             self._handover.stand_down()
         return self._status(seen)
+
+    def _take_stock(self, seen: Observation) -> None:
+        if self._phase is not Phase.HANDOVER or seen.fleet:  # over a lone car, nothing is to weigh
+            self._rule.follow(seen)
+        if self._phase is not Phase.IDLE and math.isnan(self._start_chance):
+            self._start_chance = self._reckoning.chance
+        self._way = self._reckoning.way_back(self._committed)
+        if self._phase not in COMMITTED:
+            self._handover.update(seen, committed=False)
+        if self._is_done_with_car():
+            self._cars.pass_over()
+
+    def _focused(self, seen: Observation) -> Observation:
+        """A parcel that may have left belongs to its car, whatever the sampler says."""
+        if self._phase in SEEKING and not self._handover.has_signalled and self._cars.follow(seen):
+            self._handover = Handover(self._mission)
+            self._car_watch.begin_again()
+            self._reckoning.forget_risk()
+        return self._cars.focused(seen)
+
+    def _is_done_with_car(self) -> bool:
+        """Its handover has failed, or never could succeed, and there is another to try."""
+        handover = self._handover
+        has_failed = handover.shortfall or handover.reason_to_give_up()
+        return bool(has_failed) and self._reckoning.has_another_car and not handover.has_signalled
 
     def _reckon(self, seen: Observation) -> None:
         self._reckoning.update(seen, self._phase, self._loaded, self._handover.sure_speed_mps)
@@ -224,14 +246,14 @@ class Supervisor:
             return Reason.INPUT_UNFIT
         if lost_inputs(seen, self._settings, self._settings.supervisor.odometry_patience_s):
             return Reason.INPUT_LOST
-        if failed := self._handover.reason_to_give_up():
+        if (failed := self._handover.reason_to_give_up()) and not self._is_done_with_car():
             return failed
         is_beside = self._committed and self._handover.is_beside
         astray = self._car_watch.reason_to_give_up(seen)
         hopeless = self._rule.reason_to_give_up(seen, self._committed, is_beside)
         if is_beside:  # wherever it is driving, and a hold that has begun is seen through
             return Reason.NONE if self._handover.is_steady else hopeless
-        return astray or hopeless
+        return hopeless if self._reckoning.has_another_car else astray or hopeless
 
     def _give_up(self, reason: Reason, seen: Observation, phase: Phase = Phase.RETURN) -> None:
         """The first reason stands: nothing later replaces it, or takes the abort back."""
@@ -262,7 +284,7 @@ class Supervisor:
         self._outcome, self._reason = earlier.outcome, earlier.reason
         self._loaded, self._committed = earlier.loaded, earlier.committed
         self._decision = earlier.decision_time_s, earlier.decision_risk_j, earlier.decision_chance
-        self._start_chance = earlier.start_chance
+        self._start_chance, self._cars.target = earlier.start_chance, earlier.driver_id
         self._way = WayHome(earlier.site_m, earlier.margin_j, math.nan)
         self._advice = earlier.advice
         self._reckoning.battery.resume(earlier.time_s, earlier.energy)
@@ -283,7 +305,7 @@ class Supervisor:
     def _status(self, seen: Observation) -> MissionStatus:
         return MissionStatus(
             time_s=seen.time_s,
-            driver_id=self._settings.driver.id,
+            driver_id=self._cars.target,
             phase=self._phase,
             outcome=self._outcome,
             reason=self._reason,
@@ -307,6 +329,7 @@ class Supervisor:
             start_chance=self._start_chance,
             decision_chance=self._decision[2],
             sure_speed_mps=self._handover.sure_speed_mps,
+            passed_over=self._cars.passed_over,
         )
 
     def _hindrance(self) -> Hindrance:

@@ -47,6 +47,10 @@ class CarWatch:
 
     def __init__(self, settings: MissionSettings) -> None:
         self._settings = settings
+        self.begin_again()
+
+    def begin_again(self) -> None:
+        """For another car."""
         self._silent = Stopwatch()
         self._astray = Stopwatch()
         self._first_trouble = Reason.NONE

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -51,16 +52,19 @@ def read_recording(
     reader = replace(reader, zero_ns=began_ns // 1000 * 1000)  # a simulator's clock starts at 1 ns
     abort_ns = reader.request_ns(contents.ABORT)
     origin_m = _odometry_origin_m(mission, flown)
-    fixes, seen_s = reader.read(topics.FIX, _fix), _first_seen_s(reader)
-    used = [fix for fix in fixes if fix.time_s >= seen_s]
+    seen_s, fixes, unused = _first_seen_s(reader), [], 0
+    for car, (positions, velocities) in enumerate(
+        topics.CARS[: len(mission.settings.driver.names)]
+    ):
+        heard = reader.read(positions, partial(_fix, car))
+        used = [fix for fix in heard if fix.time_s >= seen_s]
+        fixes += _paired(used, reader.read(velocities, _velocity))
+        unused += len(heard) - len(used)
     notes = [*(f"{warning}." for warning in bag.warnings), *timeline.notes]
-    if unused := len(fixes) - len(used):
+    if unused:
         notes.append(f"Fixes left out, as the recorded driver model did not use them: {unused}.")
     return Recording(
-        fixes=_paired(
-            used,
-            reader.read(topics.VELOCITY, lambda t, m: (t, standard.velocity_from_message(m))),
-        ),
+        fixes=sorted(fixes, key=lambda each: each.time_s),
         odometry=reader.read(topics.ODOMETRY, lambda t, m: _odometry(t, m, origin_m)),
         battery=reader.read(topics.BATTERY, lambda t, m: _battery(t, m, mission, flown)),
         autopilot=reader.read(topics.AUTOPILOT, _autopilot),
@@ -143,8 +147,12 @@ def _autopilot(time_s: float, message: Message) -> AutopilotState:
     return AutopilotState(time_s, Stage(message.stage), message.not_ready, bool(message.overridden))
 
 
-def _fix(time_s: float, message: Message) -> Fix:
-    return replace(standard.fix_from_message(message), time_s=time_s)
+def _fix(car: int, time_s: float, message: Message) -> Fix:
+    return replace(standard.fix_from_message(message), time_s=time_s, car=car)
+
+
+def _velocity(time_s: float, message: Message) -> tuple[float, Array]:
+    return time_s, standard.velocity_from_message(message)
 
 
 def _odometry(time_s: float, message: Message, origin_m: Array) -> UasState | None:

@@ -27,7 +27,7 @@ class Recorder:
     """A context manager. Whatever happens to the disk, it neither raises nor waits."""
 
     def __init__(self, folder: Path, mission: Mission, briefing: Briefing) -> None:
-        self._settings = mission.settings
+        self._settings, self.cars = mission.settings, len(mission.settings.driver.names)
         self._origin_m = standard.odometry_origin_m(mission)
         # The mission is a topic, as that survives `ros2 bag convert`. This is for a quick look.
         about = {"format": str(briefing.format), "name": briefing.name, "mission": briefing.text}
@@ -83,12 +83,10 @@ class Recorder:
 
     def _inputs(self, inputs: Inputs) -> Iterator[tuple[Topic, Message]]:
         for fix in inputs.fixes:
+            positions, velocities = topics.CARS[fix.car]
             if fix.velocity_mps is not None:
-                yield (
-                    topics.VELOCITY,
-                    standard.velocity_to_message(make, fix.time_s, fix.velocity_mps),
-                )
-            yield topics.FIX, standard.fix_to_message(make, fix)
+                yield velocities, standard.velocity_to_message(make, fix.time_s, fix.velocity_mps)
+            yield positions, standard.fix_to_message(make, fix)
         for sighting in inputs.sightings:
             yield topics.MARKER, standard.sighting_to_message(make, sighting)
         if inputs.battery:

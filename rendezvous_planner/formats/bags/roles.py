@@ -11,7 +11,7 @@ from rendezvous_planner.formats.messages import topics
 from rendezvous_planner.formats.messages.topics import Topic
 
 NONE = "none"
-CHOOSABLE = (*topics.INPUTS, topics.STATUS)
+CHOOSABLE = (*topics.INPUTS, topics.STATUS, *topics.of_further_cars())
 
 _CAR = (topics.FIX, topics.VELOCITY)
 _AIRCRAFT = (topics.ODOMETRY, topics.BATTERY, topics.AUTOPILOT, topics.CONFIRMED)
@@ -19,6 +19,7 @@ _AIRCRAFT = (topics.ODOMETRY, topics.BATTERY, topics.AUTOPILOT, topics.CONFIRMED
 _BY_NAME_ONLY = (
     *(topics.MARKER, topics.WIND, topics.FORECAST, topics.COMMAND),
     *(contents.MISSION, contents.START, contents.ABORT),
+    *topics.of_further_cars(),
 )
 
 
@@ -29,7 +30,8 @@ def find_roles(bag: Bag, chosen: Mapping[str, str]) -> dict[Topic, str]:
     """
     known = [role.name for role in CHOOSABLE]
     for name in chosen.keys() - known:
-        raise InputError(f"--topic {name}", f"should be one of {', '.join(known)}")
+        usual = ", ".join(known[: known.index(topics.STATUS.name) + 3])
+        raise InputError(f"--topic {name}", f"should be one of {usual}, and so on")
     status = _find(bag, topics.STATUS, chosen, "")
     namespace = (status or "").rpartition("/")[0]
     found = {topics.STATUS: status}
@@ -46,7 +48,7 @@ def _find(bag: Bag, role: Topic, chosen: Mapping[str, str], namespace: str) -> s
     if role.name in chosen:
         name = chosen[role.name]
         return None if name == NONE else bag.find_topic(role.type_name, name, how_to_choose)
-    others = [each for each in topics.ALL if each is not role]
+    others = [each for each in (*topics.ALL, *topics.of_further_cars()) if each is not role]
     fitting = [
         topic.name
         for topic in bag.topics_of(role.type_name)

@@ -15,6 +15,7 @@ from rendezvous_planner.autonomy.driver.values import (
     CarState,
     Deviation,
     Forecast,
+    Forecasts,
     RouteForecast,
 )
 from rendezvous_planner.autonomy.values import (
@@ -43,6 +44,7 @@ class _Mirror:
 
 MIRRORS: dict[type, _Mirror] = {
     Forecast: _Mirror("DriverForecast", stamped=True),
+    Forecasts: _Mirror("DriverForecasts", stamped=True),
     Candidates: _Mirror("RendezvousCandidates", stamped=True),
     Plan: _Mirror("Plan", stamped=True),
     MissionStatus: _Mirror("MissionStatus", stamped=True),

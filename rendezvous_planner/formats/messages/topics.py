@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from rendezvous_planner.world.settings.driver import MAX_CARS
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,14 @@ _BOOL = "std_msgs/msg/Bool"
 
 FIX = Topic("vehicle/fix", "sensor_msgs/msg/NavSatFix", depth=20, best_effort=True)
 VELOCITY = Topic("vehicle/velocity", _TWIST, depth=20, best_effort=True)
+# The fix and the velocity of each car, in the mission's order: vehicle/, vehicle2/ and so on.
+CARS = (
+    (FIX, VELOCITY),
+    *(
+        (replace(FIX, name=f"vehicle{n}/fix"), replace(VELOCITY, name=f"vehicle{n}/velocity"))
+        for n in range(2, MAX_CARS + 1)
+    ),
+)
 ODOMETRY = Topic("uas/odom", "nav_msgs/msg/Odometry", best_effort=True)
 BATTERY = Topic("uas/battery", "sensor_msgs/msg/BatteryState", best_effort=True)
 AUTOPILOT = Topic("uas/state", "rendezvous_planner/msg/AutopilotState", best_effort=True)
@@ -32,6 +42,7 @@ CONFIRMED = Topic("handover/confirmed", _BOOL, depth=10, best_effort=True)
 
 ESTIMATE = Topic("car_estimate", "rendezvous_planner/msg/CarEstimate")
 FORECAST = Topic("driver_forecast", "rendezvous_planner/msg/DriverForecast")
+FLEET = Topic("driver_forecasts", "rendezvous_planner/msg/DriverForecasts")
 CANDIDATES = Topic("rendezvous_candidates", "rendezvous_planner/msg/RendezvousCandidates")
 PLAN = Topic("plan", "rendezvous_planner/msg/Plan")
 STATUS = Topic("mission_status", "rendezvous_planner/msg/MissionStatus")
@@ -49,3 +60,8 @@ CLOCK = Topic("/clock", "rosgraph_msgs/msg/Clock", best_effort=True)
 INPUTS = (FIX, VELOCITY, MARKER, ODOMETRY, BATTERY, AUTOPILOT, WIND, CONFIRMED)
 DECISIONS = (ESTIMATE, FORECAST, CANDIDATES, PLAN, STATUS, COMMAND, ACCEL, RELEASE)
 ALL = (*INPUTS, *DECISIONS, RENDEZVOUS_PATH, ABORT_PATH, MARKERS, DIAGNOSTICS, CLOCK)
+
+
+def of_further_cars(cars: int = MAX_CARS) -> list[Topic]:
+    """The inputs that a mission with so many cars has, besides INPUTS."""
+    return [topic for pair in CARS[1:cars] for topic in pair]

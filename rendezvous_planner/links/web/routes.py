@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from rendezvous_planner.formats.tokens import Role
 
@@ -38,3 +38,12 @@ class Route:
     most_per_s: float | None = 50.0  # None where `answer` keeps a limit of its own
     is_page: bool = False  # a link on another site may lead to it
     may_wait: bool = False  # `answer` gets a thread, so that it holds up no other request
+
+
+def of_car(car: int, route: Route) -> Route:
+    """The first car's routes lie at /TOKEN/, the second's at /TOKEN/2/, and so on."""
+    return replace(route, name=f"{car_path(car)}/{route.name}".strip("/"))
+
+
+def car_path(car: int) -> str:
+    return f"/{car + 1}" if car else ""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import signal
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -46,6 +46,7 @@ class Px4Flight:
     address: str
     drive: Path | None
     log_folder: Path
+    other_drives: Sequence[Path] = ()
 
     @property
     def has_simulated_car(self) -> bool:
@@ -69,6 +70,7 @@ class Px4Flight:
             "use_sim_time": self.mission.settings.autopilot.use_clock,
             "simulate": "car",
             "drive": os.fspath(self.drive or ""),
+            "other_drives": [*map(os.fspath, self.other_drives)],
         }
 
 

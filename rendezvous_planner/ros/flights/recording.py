@@ -33,7 +33,7 @@ def recording_listener(recorder: Recorder) -> Listener:
 
         recording = _GraphRecording(recorder, now_s)
         subscriptions = []
-        for topic in (*topics.INPUTS, *topics.DECISIONS):
+        for topic in (*topics.INPUTS, *topics.of_further_cars(recorder.cars), *topics.DECISIONS):
             hear = partial(recording.hear, topic)
             # The bytes as they were sent. rclpy's `serialize_message` would leave stray ones at
             # the end of a message with an empty array, which strict readers refuse.

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from rendezvous_planner.autonomy.driver.values import Forecast
+from rendezvous_planner.autonomy.driver.values import Forecast, Forecasts
 from rendezvous_planner.autonomy.states import Phase
 from rendezvous_planner.autonomy.values import Candidates, Cycle, MissionStatus, Plan
 from rendezvous_planner.formats.flight_record import CycleLog, FlightRecord
@@ -42,12 +42,14 @@ class NodeFlight:
     one_process: bool = False
     log_folder: Path | None = None  # for each node's output; by default it is not kept
     reports: str | os.PathLike[str] | None = None
+    other_drives: Sequence[str | os.PathLike[str]] = ()
 
     def parameters(self) -> dict[str, Any]:
         return {
             **self.overrides,
             "mission": os.fspath(self.mission),
             "drive": os.fspath(self.drive or ""),
+            "other_drives": [os.fspath(each) for each in self.other_drives],
             "reports": os.fspath(self.reports or ""),
             "seed": self.seed,
             "speedup": self.speedup,
@@ -104,11 +106,16 @@ class CycleListener:
         self.log = CycleLog()
         self.has_landed = False
         self._on_progress = on_progress
+        self._fleet: Forecasts | None = None
         self._newest: dict[type, Message] = {}
         client.listen(topics.FORECAST, lambda message: self._newest.update({Forecast: message}))
         client.listen(topics.CANDIDATES, lambda message: self._newest.update({Candidates: message}))
         client.listen(topics.PLAN, lambda message: self._newest.update({Plan: message}))
+        client.listen(topics.FLEET, self._on_fleet)
         client.listen(topics.STATUS, self._on_status)
+
+    def _on_fleet(self, message: Message) -> None:
+        self._fleet = from_message(Forecasts, message)
 
     def _on_status(self, message: Message) -> None:
         status = from_message(MissionStatus, message)
@@ -116,8 +123,7 @@ class CycleListener:
         if len(self._newest) == 3:
             forecast = from_message(Forecast, self._newest[Forecast])
             candidates = from_message(Candidates, self._newest[Candidates])
-            self.log.add(
-                Cycle(forecast, candidates, from_message(Plan, self._newest[Plan]), status)
-            )
+            plan = from_message(Plan, self._newest[Plan])
+            self.log.add(Cycle(forecast, candidates, plan, status, fleet=self._fleet))
         if self._on_progress:
             self._on_progress(status)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 import time
+from functools import partial
 from typing import Any
 
 from rendezvous_planner.errors import InputError
@@ -14,7 +15,7 @@ from rendezvous_planner.formats.messages import topics
 from rendezvous_planner.formats.messages.standard import fix_to_message, velocity_to_message
 from rendezvous_planner.formats.tokens import Role, given_tokens
 from rendezvous_planner.links.car.link import CarLink
-from rendezvous_planner.links.car.reception import Reception
+from rendezvous_planner.links.car.reception import Health, Reception
 from rendezvous_planner.links.car.report import Report, UnusableError
 from rendezvous_planner.links.web.routes import Route
 from rendezvous_planner.ros.shared.factory import make
@@ -34,11 +35,16 @@ class CarLinkNode(MissionNode):
         if settings.address is None:
             raise InputError("vehicle.source", f"is {settings.source}, which needs no car_link")
         self._clock_offset_s = math.inf if self.uses_sim_time else 0.0  # ROS time less UTC
-        self._fixes = self.publisher(topics.FIX)
-        self._velocities = self.publisher(topics.VELOCITY)
-        self._reception = Reception(settings, self._publish, self.mission.frame)
-        pages = self._driver_page() if settings.hears_phones else []
-        self.link = CarLink(settings.address, given_tokens(), self._reception, pages)
+        self._names = self.mission.settings.driver.names[: None if settings.hears_phones else 1]
+        self._receptions = [
+            Reception(
+                settings, partial(self._publish, *map(self.publisher, pair)), self.mission.frame
+            )
+            for pair in topics.CARS[: len(self._names)]
+        ]
+        first, *others = self._receptions
+        pages = self._driver_pages() if settings.hears_phones else []
+        self.link = CarLink(settings.address, given_tokens(), first, pages, others)
         if server := self.link.server:
             self.get_logger().info(f"phones report to {server.address}/${Role.DRIVER.variable}")
             if server.fingerprint:
@@ -49,23 +55,22 @@ class CarLinkNode(MissionNode):
         super().destroy_node()
 
     def diagnose(self, diagnosis: Diagnosis) -> None:
-        health = self.link.health()
-        diagnosis.problems += health.problems
-        diagnosis.values["fixes"] = str(health.live)
-        if health.sender:
-            figures = {name: getattr(health, name) for name in ("rate_hz", "age_s", "accuracy_m")}
-            diagnosis.values["sender"] = health.sender
-            diagnosis.values.update(
-                {k: f"{v:.2f}" for k, v in figures.items() if not math.isnan(v)}
-            )
-        for kind, counts in (("not flown", health.not_flown), ("refused", self.link.refused)):
-            diagnosis.values.update({f"{kind}: {why}": str(n) for why, n in counts.items()})
+        healths = self.link.health(), *(each.health(time.time()) for each in self._receptions[1:])
+        any_heard = any(health.sender for health in healths)
+        for name, health in zip(self._names, healths, strict=True):
+            if health.sender or health.not_flown or not any_heard:  # of several, any may be absent
+                diagnosis.include(_diagnosis_of(health), name if len(healths) > 1 else "")
+        diagnosis.values |= {f"refused: {why}": str(n) for why, n in self.link.refused.items()}
 
-    def _driver_page(self) -> list[Route]:
+    def _driver_pages(self) -> list[Route]:
         flight = Flight(self.mission, Onlooker(self, FOR_THE_DRIVER).picture, orders={})
-        return driver_routes(flight, self._reception.advice)
+        return [
+            route
+            for car, reception in enumerate(self._receptions)
+            for route in driver_routes(flight, reception.advice, car)
+        ]
 
-    def _publish(self, report: Report, is_live: bool) -> None:
+    def _publish(self, fixes: Any, velocities: Any, report: Report, is_live: bool) -> None:
         """On the link's thread. In simulated time, a fix keeps the age that it has in UTC."""
         if not is_live:
             return
@@ -77,5 +82,15 @@ class CarLinkNode(MissionNode):
         if min(now_s, fix.time_s) <= 0:  # the nodes would take the stamp 0 for the present
             raise UnusableError("before ROS time began")
         if fix.velocity_mps is not None:  # first, so that the fix need not wait for it
-            self._velocities.publish(velocity_to_message(make, fix.time_s, fix.velocity_mps))
-        self._fixes.publish(fix_to_message(make, fix))
+            velocities.publish(velocity_to_message(make, fix.time_s, fix.velocity_mps))
+        fixes.publish(fix_to_message(make, fix))
+
+
+def _diagnosis_of(health: Health) -> Diagnosis:
+    values = {"fixes": str(health.live)}
+    if health.sender:
+        figures = {name: getattr(health, name) for name in ("rate_hz", "age_s", "accuracy_m")}
+        values["sender"] = health.sender
+        values |= {name: f"{value:.2f}" for name, value in figures.items() if not math.isnan(value)}
+    values |= {f"not flown: {why}": str(count) for why, count in health.not_flown.items()}
+    return Diagnosis(values, health.problems)

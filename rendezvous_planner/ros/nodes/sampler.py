@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from rendezvous_planner.autonomy.driver.values import Forecast
+from rendezvous_planner.autonomy.driver.values import Forecast, Forecasts
 from rendezvous_planner.autonomy.sampler.sampler import Sampler
 from rendezvous_planner.autonomy.values import Plan
 from rendezvous_planner.formats.messages import topics
@@ -26,6 +26,7 @@ class SamplerNode(ComponentNode):
         self._markers = Markers(self.mission)
         self.keep_odometry()
         self.keep(topics.PLAN, Plan)
+        self.keep_fleet()
         self.keep(topics.FORECAST, Forecast, drives=True)
         self.every_real(_DRAW_PERIOD_S, self._draw)
 
@@ -37,7 +38,8 @@ class SamplerNode(ComponentNode):
         # Candidates made from an old forecast would hide that the driver model is gone.
         forecast = self.latest(Forecast)
         if self.uas and forecast and self.now_s - forecast.time_s <= self.timeout_s:
-            candidates = self._sampler.update(self.now_s, forecast, self.uas, self.latest(Plan))
+            plan, fleet = self.latest(Plan), self.latest(Forecasts)
+            candidates = self._sampler.update(self.now_s, forecast, self.uas, plan, fleet)
             self._candidates.publish(to_message(make, candidates))
 
     def _draw(self) -> None:

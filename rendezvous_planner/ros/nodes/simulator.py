@@ -24,6 +24,7 @@ from rendezvous_planner.ros.simulated.lockstep import Lockstep
 from rendezvous_planner.ros.simulated.payload import Payload
 from rendezvous_planner.ros.simulated.sensors import CarSensors, MarkerSensor, UasSensors
 from rendezvous_planner.sim.aircraft import Command
+from rendezvous_planner.sim.cars import simulated_others
 from rendezvous_planner.sim.drivers import simulated_drive
 from rendezvous_planner.sim.truth import STEP_S, Truth
 from rendezvous_planner.world.vectors import vector
@@ -44,13 +45,16 @@ class SimulatorNode(MissionNode):
             if options.drive
             else simulated_drive(mission, options.seed)
         )
+        self._others = [load_drive(each, mission) for each in options.other_drives]
+        if not options.drive:
+            self._others = simulated_others(mission, options.seed)
         self._reports = (
             load_reports(options.reports, self.track, mission) if options.reports else None
         )
         self._owns_time = options.simulate == "both"
         self._car = CarSensors(self) if options.simulate != "uas" else None
         self._uas = UasSensors(self) if options.simulate != "car" else None
-        self._payload = None if self._uas else Payload(self, self.track)
+        self._payload = None if self._uas else Payload(self)
         self._has_marker = mission.settings.handover.sensor == "marker"
         self._marker = MarkerSensor(self) if self._owns_time and self._has_marker else None
         self._starter = Starter(self) if options.auto_start else None
@@ -105,7 +109,7 @@ class SimulatorNode(MissionNode):
         return f"the autopilot: {self._not_ready}" if self._not_ready else ""
 
     def _begin_again(self) -> None:
-        self.truth = Truth(self.mission, self.track, self.options.seed, self._reports)
+        self.truth = Truth(self.mission, self.track, self.options.seed, self._reports, self._others)
         self.trace: list[TraceRow] = []
         self.status: MissionStatus | None = None
         self._began_s: float | None = None  # the ROS time of the world's time 0
@@ -141,6 +145,7 @@ class SimulatorNode(MissionNode):
 
     def _on_status(self, message: Message) -> None:
         self.status = from_message(MissionStatus, message)
+        self.truth.cars.follow(self.status.driver_id)
         self._lockstep.hear_status(message)
         self._tick_if_answered()
 
@@ -193,7 +198,7 @@ class SimulatorNode(MissionNode):
         if self._car:
             self._car.publish(self.truth, self._began_s)
         if is_news and self._payload:
-            self._payload.publish(self._is_releasing(), self._began_s)
+            self._payload.publish(self._is_releasing(), self.truth.cars.followed, self._began_s)
         if is_news and self._starter and self._wants_start():
             self._starter.ask()
 

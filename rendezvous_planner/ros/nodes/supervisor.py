@@ -8,7 +8,7 @@ from dataclasses import astuple
 from functools import partial
 from typing import Any
 
-from rendezvous_planner.autonomy.driver.values import CarEstimate, Forecast
+from rendezvous_planner.autonomy.driver.values import CarEstimate, Forecast, Forecasts
 from rendezvous_planner.autonomy.states import Hindrance, Phase
 from rendezvous_planner.autonomy.supervisor.supervisor import Supervisor
 from rendezvous_planner.autonomy.values import (
@@ -38,7 +38,7 @@ class SupervisorNode(ComponentNode):
     def __init__(self, **node_arguments: Any) -> None:
         super().__init__("supervisor", **node_arguments)
         settings = self.mission.settings
-        self._action = MissionAction(self, settings.driver.id, self._start, self._abort)
+        self._action = MissionAction(self, settings.driver, self._start, self._abort)
         self.reset()
         self._statuses = self.publisher(topics.STATUS)
         self._releases = self.publisher(topics.RELEASE)
@@ -48,6 +48,7 @@ class SupervisorNode(ComponentNode):
         self.subscribe(topics.CONFIRMED, self._on_confirmed)
         self.subscribe(topics.WIND, self._on_wind)
         self.keep(topics.ESTIMATE, CarEstimate, required=False)
+        self.keep_fleet()
         self.keep(topics.FORECAST, Forecast)
         self.keep(topics.CANDIDATES, Candidates)
         self.keep(topics.PLAN, Plan, drives=True)
@@ -124,6 +125,7 @@ class SupervisorNode(ComponentNode):
             self._confirmed,
             self.latest(CarEstimate),
             self._wind,
+            self.latest(Forecasts),
         )
 
     def _on_battery(self, message: Message) -> None:
@@ -164,9 +166,10 @@ class SupervisorNode(ComponentNode):
 
     def _assess_risk(self, request: Message, response: Message) -> Message:
         settings = self.mission.settings
-        response.driver_id, response.kappa_j = settings.driver.id, float(settings.risk.kappa_j)
+        response.driver_id = self._status.driver_id if self._status else settings.driver.id
+        response.kappa_j = float(settings.risk.kappa_j)
         response.assessment.risk_j = math.nan
-        response.message = why_another_driver(request.driver_id, settings.driver.id)
+        response.message = why_another_driver(request.driver_id, settings.driver)
         if not (response.message or self.read_clock()):
             response.message = _NO_TIME
         if not response.message:

@@ -14,25 +14,28 @@ from rendezvous_planner.autonomy.states import Outcome, Phase
 from rendezvous_planner.autonomy.values import MissionStatus
 from rendezvous_planner.formats.messages.factory import Message
 from rendezvous_planner.ros.shared.factory import interface
+from rendezvous_planner.world.settings.driver import DriverSettings
 
 _FEEDBACK_PERIOD_S = 0.5
 
 
-def why_another_driver(asked_id: str, driver_id: str) -> str:
+def why_another_driver(asked_id: str, driver: DriverSettings) -> str:
     """Empty if a request is about the mission's driver."""
-    if asked_id in ("", driver_id):
+    if not asked_id or (asked_id,) == driver.names:
         return ""
-    return f"this mission's driver is '{driver_id}', not '{asked_id}'"
+    if driver.others:
+        return f"any of {', '.join(driver.names)} may take the parcel: leave driver_id empty"
+    return f"this mission's driver is '{driver.id}', not '{asked_id}'"
 
 
 class MissionAction:
     """`start` and `abort` give the reason for refusing, or nothing."""
 
     def __init__(
-        self, node: Node, driver_id: str, start: Callable[[], str], abort: Callable[[], str]
+        self, node: Node, driver: DriverSettings, start: Callable[[], str], abort: Callable[[], str]
     ) -> None:
         self._kind = interface("rendezvous_planner/action/FlyRendezvous")
-        self._node, self._driver_id, self._start, self._abort = node, driver_id, start, abort
+        self._node, self._driver, self._start, self._abort = node, driver, start, abort
         self._goal: Any = None
         self._ending: Any = None
         self._reported: MissionStatus | None = None
@@ -61,7 +64,7 @@ class MissionAction:
 
     async def _execute(self, goal: Any) -> Message:
         # A rejected goal could not say why, so every goal is accepted, and a refused one aborted.
-        refusal = why_another_driver(goal.request.driver_id, self._driver_id)
+        refusal = why_another_driver(goal.request.driver_id, self._driver)
         if goal.is_cancel_requested:
             refusal = "cancelled before the start"
         refusal = refusal or self._start()
@@ -90,7 +93,7 @@ class MissionAction:
 
     def _feedback_of(self, status: MissionStatus) -> Message:
         return self._kind.Feedback(
-            driver_id=self._driver_id,
+            driver_id=status.driver_id,
             phase=int(status.phase),
             time_to_pnr_s=float(status.time_to_pnr_s),
             margin_j=float(status.margin_j),
@@ -99,7 +102,7 @@ class MissionAction:
 
     def _result_of(self, status: MissionStatus) -> Message:
         return self._kind.Result(
-            driver_id=self._driver_id,
+            driver_id=status.driver_id,
             outcome=int(status.outcome),
             reason=int(status.reason),
             message=status.reason.explanation,
@@ -107,4 +110,4 @@ class MissionAction:
         )
 
     def _no_result(self, why: str) -> Message:
-        return self._kind.Result(driver_id=self._driver_id, message=why, energy_left_j=math.nan)
+        return self._kind.Result(driver_id=self._driver.id, message=why, energy_left_j=math.nan)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from typing import Any, TypeVar
 
+from rendezvous_planner.autonomy.driver.values import Forecasts
 from rendezvous_planner.autonomy.values import UasState
 from rendezvous_planner.formats.messages import topics
 from rendezvous_planner.formats.messages.factory import Message
@@ -59,6 +60,10 @@ class ComponentNode(MissionNode):
                 self.advance()
 
         self.subscribe(topic, receive, self.timeout_s if required else None)
+
+    def keep_fleet(self) -> None:
+        if self.mission.settings.driver.others:
+            self.keep(topics.FLEET, Forecasts, required=False)
 
     def keep_odometry(self, drives_after_s: float = float("inf")) -> None:
         """Keeps `uas`. Odometry steps this node if nothing else has for `drives_after_s`."""

@@ -16,6 +16,12 @@ class Diagnosis:
     values: dict[str, str] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
 
+    def include(self, part: Diagnosis, name: str = "") -> None:
+        """With a name, each of the part's lines ends with it."""
+        of = f" ({name})" * bool(name)
+        self.values |= {key + of: value for key, value in part.values.items()}
+        self.problems += [problem + of for problem in part.problems]
+
 
 @dataclass
 class InputWatch:

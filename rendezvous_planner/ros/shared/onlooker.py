@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from rendezvous_planner.autonomy.driver.values import Forecast
+from rendezvous_planner.autonomy.driver.values import Forecast, Forecasts
 from rendezvous_planner.autonomy.values import (
     AutopilotState,
     Candidates,
@@ -31,6 +31,7 @@ FOR_THE_DRIVER = (topics.STATUS, topics.CANDIDATES, topics.ODOMETRY)
 FOR_THE_OPERATOR = (
     *FOR_THE_DRIVER,
     *(topics.FORECAST, topics.PLAN, topics.BATTERY, topics.AUTOPILOT, topics.DIAGNOSTICS),
+    topics.FLEET,
 )
 
 # In real time, since simulated time stands still when its source dies.
@@ -62,6 +63,7 @@ class Onlooker:
             forecast=self._own(topics.FORECAST, Forecast),
             candidates=self._own(topics.CANDIDATES, Candidates),
             plan=self._own(topics.PLAN, Plan),
+            fleet=self._own(topics.FLEET, Forecasts),
         )
         is_heard = now_s - self._status_heard_s < _SILENT_S
         parts = (

@@ -15,6 +15,8 @@ class NodeOptions(Section):
     """A mission file, or the name of a bundled mission."""
     drive: str = ""
     """Simulator: a track for the car. Without one, the driver is simulated."""
+    other_drives: tuple[str, ...] = ()
+    """Simulator: with `drive`, a track for each of `driver.others`."""
     reports: str = ""
     """Simulator: what the receiver of that drive's car sent, in place of the simulated one."""
     seed: Annotated[Count, Field(ge=0)] = 0

@@ -38,6 +38,7 @@ def read_parameters(node: Node) -> tuple[NodeOptions, Mission]:
     _refuse_unknown(list(given))
     if ordered := ordered_mission():
         given["mission"] = ordered
+    given["other_drives"] = _from_ros("other_drives", given.get("other_drives", []))
     options = _options({name: given[name] for name in given if name in NodeOptions.model_fields})
     mission = _load(options.mission, _overrides_json(node))
     _declare(node, options)
@@ -113,7 +114,7 @@ def _from_ros(name: str, value: Any) -> Any:
 
 
 def _to_ros(value: Any) -> Any:
-    if isinstance(value, list) and all(isinstance(each, float) for each in value):
+    if isinstance(value, list) and value and all(isinstance(each, float) for each in value):
         return value
     return json.dumps(value) if isinstance(value, list | dict) else value
 

@@ -20,8 +20,8 @@ from rendezvous_planner.world.track import Track
 class Payload:
     """The camera looks from `simulation/true_odom` if anything publishes that, or from odometry."""
 
-    def __init__(self, node: MissionNode, track: Track) -> None:
-        self._node, self._track = node, track
+    def __init__(self, node: MissionNode) -> None:
+        self._node = node
         self._origin_m = odometry_origin_m(node.mission)
         self._confirmations = node.publisher(topics.CONFIRMED)
         self._knows_truth = False
@@ -36,10 +36,11 @@ class Payload:
         self._gripper = Gripper(settings, generator(seed, Stream.GRIPPER))
         self._detector = Detector(settings, generator(seed, Stream.CAMERA))
         self._began_s = self._exposed_s = math.nan
+        self._track: Track | None = None
 
-    def publish(self, release: bool, began_s: float) -> None:
+    def publish(self, release: bool, track: Track, began_s: float) -> None:
         """`began_s` is the ROS time of the track's time 0."""
-        self._began_s = began_s
+        self._track, self._began_s = track, began_s
         is_open = self._gripper.is_open(self._node.now_s, release)
         self._confirmations.publish(make(topics.CONFIRMED.type_name, data=is_open))
 
@@ -55,6 +56,6 @@ class Payload:
         uas = odometry_from_message(odometry, self._origin_m)
         if uas and not uas.time_s - self._exposed_s < 0.75 * STEP_S:
             self._exposed_s, driven_s = uas.time_s, uas.time_s - self._began_s
-            is_there = driven_s <= self._track.duration_s
-            self._detector.expose(uas, self._track.position_at(driven_s) if is_there else None)
+            track = self._track if self._track and driven_s <= self._track.duration_s else None
+            self._detector.expose(uas, track.position_at(driven_s) if track else None)
         self._marker.publish(self._detector.detections(self._node.now_s))

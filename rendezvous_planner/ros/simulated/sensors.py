@@ -15,18 +15,18 @@ from rendezvous_planner.sim.truth import Truth
 
 class CarSensors:
     def __init__(self, node: MissionNode) -> None:
-        self._fixes = node.publisher(topics.FIX)
-        self._velocities = node.publisher(topics.VELOCITY)
+        cars = topics.CARS[: len(node.mission.settings.driver.names)]
+        self._publishers = [[node.publisher(topic) for topic in pair] for pair in cars]
 
     def publish(self, truth: Truth, began_s: float) -> bool:
         """`began_s` is the ROS time of the world's time 0. True if there was a new fix."""
         fixes = truth.new_fixes()
         for fix in fixes:
-            time_s = began_s + fix.time_s
+            time_s, (positions, velocities) = began_s + fix.time_s, self._publishers[fix.car]
             if fix.velocity_mps is not None:
                 velocity = standard.velocity_to_message(make, time_s, fix.velocity_mps)
-                self._velocities.publish(velocity)
-            self._fixes.publish(standard.fix_to_message(make, replace(fix, time_s=time_s)))
+                velocities.publish(velocity)
+            positions.publish(standard.fix_to_message(make, replace(fix, time_s=time_s)))
         return bool(fixes)
 
 

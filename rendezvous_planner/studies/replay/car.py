@@ -34,9 +34,19 @@ def _believed(mission: Mission, fixes: Sequence[Heard[Fix]]) -> tuple[list[float
     return times_s, positions_m
 
 
-def estimate_drive(name: str, mission: Mission, fixes: Sequence[Heard[Fix]]) -> Track | None:
+def estimate_drives(name: str, mission: Mission, fixes: Sequence[Heard[Fix]]) -> list[Track]:
+    """One for each of the mission's cars; none at all if no car was seen for long enough."""
+    cars = range(len(mission.settings.driver.names))
+    found = [estimate_drive(name, mission, fixes, car) for car in cars]
+    nowhere = Track(name, np.array((0.0, STEP_S)), np.full((2, 2), np.nan))
+    return [each or nowhere for each in found] if any(found) else []
+
+
+def estimate_drive(
+    name: str, mission: Mission, fixes: Sequence[Heard[Fix]], car: int = 0
+) -> Track | None:
     """From time 0 to the last usable fix. None if there is no such stretch."""
-    times_s, positions_m = _believed(mission, fixes)
+    times_s, positions_m = _believed(mission, [each for each in fixes if each.data.car == car])
     if not times_s or times_s[-1] < STEP_S:
         return None
     grid_s = np.arange(int(times_s[-1] / STEP_S + 1e-6) + 1, dtype=float) * STEP_S

@@ -27,7 +27,7 @@ from rendezvous_planner.formats.flight_record import (
 )
 from rendezvous_planner.formats.heard import count_heard, heard_between, newest
 from rendezvous_planner.sim.flight import Scenario, fly
-from rendezvous_planner.studies.replay.car import estimate_drive
+from rendezvous_planner.studies.replay.car import estimate_drives
 from rendezvous_planner.studies.replay.decisions import (
     SAME_TIME_S,
     Decision,
@@ -57,18 +57,18 @@ class Replay:
 
 
 def replay(mission: Mission, recording: Recording, drive_name: str, seed: int) -> Replay:
-    drive = estimate_drive(drive_name, mission, recording.fixes)
-    flight = _Flight(mission, learn_traffic(mission), recording, drive, drive_name, seed)
+    drives = estimate_drives(drive_name, mission, recording.fixes)
+    flight = _Flight(mission, learn_traffic(mission), recording, drives, drive_name, seed)
     at_start = newest(recording.autopilot, 0.0)
     began_in_the_air = at_start is not None and at_start.stage is not Stage.ON_GROUND
     cannot_wait = began_in_the_air and mission.settings.uas.launch == "when_best"
-    if not recording.has_aircraft or (cannot_wait and drive):
+    if not recording.has_aircraft or (cannot_wait and drives):
         return flight.simulate()
     followed = flight.follow(recording.end_s + SAME_TIME_S * (not recording.is_unfinished))
     if followed.difference is None:
         return followed
     # With no car to fly against, all that is known is the flight up to where the two part.
-    result = flight.simulate() if drive else flight.follow(followed.difference.time_s)
+    result = flight.simulate() if drives else flight.follow(followed.difference.time_s)
     return replace(result, difference=followed.difference)
 
 
@@ -89,7 +89,7 @@ class _Flight:
     mission: Mission
     traffic: Traffic
     recording: Recording
-    drive: Track | None
+    drives: list[Track]
     drive_name: str
     seed: int
 
@@ -117,8 +117,8 @@ class _Flight:
 
     def simulate(self) -> Replay:
         """Closed loop, and only as far as the recording can tell."""
-        recording, drive, log = self.recording, self.drive, _Log()
-        if drive is None:
+        recording, log = self.recording, _Log()
+        if not self.drives:
             raise NothingToReplayError("holds too few usable fixes of the car")
 
         def listen(inputs: Inputs, cycle: Cycle) -> None:
@@ -130,8 +130,15 @@ class _Flight:
             if is_known or log.last is None:
                 log.add(cycle)
 
+        drive, *others = self.drives
         scenario = Scenario(
-            self.mission, self.traffic, drive, self.seed, recording.abort_s, recording.fixes
+            self.mission,
+            self.traffic,
+            drive,
+            self.seed,
+            recording.abort_s,
+            recording.fixes,
+            others=others,
         )
         flown = fly(scenario, listen)
         result = self._result(
@@ -142,7 +149,8 @@ class _Flight:
 
     def _row(self, inputs: Inputs, status: MissionStatus) -> TraceRow:
         time_s, energy_j = inputs.time_s, status.energy.remaining_j
-        car_m = self.drive.position_at(time_s) if self.drive else vector(math.nan, math.nan)
+        car = self.mission.settings.driver.names.index(status.driver_id)
+        car_m = self.drives[car].position_at(time_s) if self.drives else vector(math.nan, math.nan)
         uas = inputs.uas
         return TraceRow(
             time_s,

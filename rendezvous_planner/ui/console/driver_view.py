@@ -14,8 +14,11 @@ _STEADY_FROM_S = 15.0  # before the meeting
 _STEADY_WITHIN_M = 60.0
 
 
-def driver_view(picture: Picture | None) -> dict[str, Any]:
-    """Without a picture there is no flight: a phone is only being tried."""
+def driver_view(picture: Picture | None, name: str | None = None) -> dict[str, Any]:
+    """Without a picture there is no flight: a phone is only being tried. `name` is of one of
+    several cars, whose driver is shown nothing of another."""
+    if picture and picture.status and name not in (None, picture.status.driver_id):
+        return _of_another_car(picture.status)
     if picture is None:
         words = ("No flight", "Share your position to try this phone.", "pending")
     else:
@@ -25,6 +28,19 @@ def driver_view(picture: Picture | None) -> dict[str, Any]:
         "is_over": bool(picture and picture.status and picture.status.outcome),
         "figures": _figures(picture) if picture else [],
         "map": vehicles(picture) if picture else None,
+    }
+
+
+def _of_another_car(status: MissionStatus) -> dict[str, Any]:
+    words = "Not you, for now", "The aircraft may still choose you. Drive as usual.", "pending"
+    if status.outcome:
+        taken = "" if status.loaded else "Another car has the parcel. "
+        words = "No delivery this time", f"{taken}Drive as usual.", "aborted"
+    return {
+        **dict(zip(("headline", "detail", "tone"), words, strict=True)),
+        "is_over": bool(status.outcome),
+        "figures": [],
+        "map": {},
     }
 
 

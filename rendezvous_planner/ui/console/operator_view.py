@@ -33,9 +33,10 @@ _PHASES = {
 
 def operator_view(flight: Flight, picture: Picture) -> dict[str, Any]:
     mission, status = flight.mission, picture.status
-    phase = status.phase if status else None
+    phase, is_one_of_several = status.phase if status else None, mission.settings.driver.others
     return {
-        "mission": mission.name,
+        "mission": mission.name
+        + (f" · for {status.driver_id}" if status and is_one_of_several else ""),
         "phase": phase.label if phase is not None else "",
         **_story(status),
         "is_over": phase is Phase.LANDED,
@@ -113,9 +114,10 @@ def _beliefs(mission: Mission, picture: Picture) -> dict[str, Any]:
     if not (seen.forecast and seen.candidates and seen.plan and status):
         return {"belief": None, "chances": {}, "wind_mps": None}
     numbers = {route.name: number for number, route in enumerate(mission.routes)}
+    cycle = Cycle(seen.forecast, seen.candidates, seen.plan, status, fleet=seen.fleet)
     routes = seen.forecast.routes if picture.is_seeking else ()
     return {
-        "belief": belief_of(Cycle(seen.forecast, seen.candidates, seen.plan, status), numbers),
+        "belief": belief_of(cycle, numbers),
         "chances": {
             numbers[each.route]: packed(each.probability, 3)
             for each in routes

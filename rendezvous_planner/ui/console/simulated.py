@@ -31,7 +31,7 @@ _LAST_LOOK_S = 1.5  # for the pages to show how it ended
 def picture_of(inputs: Inputs, cycle: Cycle) -> Picture:
     sensed = (inputs.uas, inputs.battery, inputs.autopilot)
     seen = Observation(inputs.time_s, *sensed, cycle.forecast, cycle.candidates, cycle.plan)
-    return Picture(seen, cycle.status)
+    return Picture(replace(seen, fleet=cycle.fleet), cycle.status)
 
 
 class SimulatedConsole:

@@ -14,7 +14,7 @@ from typing import Any
 import segno
 
 from rendezvous_planner.formats.tokens import Role, Tokens
-from rendezvous_planner.links.web.routes import Reply, Request, Route
+from rendezvous_planner.links.web.routes import Reply, Request, Route, car_path, of_car
 from rendezvous_planner.links.web.server import WebServer
 from rendezvous_planner.ui.console.driver_view import driver_view
 from rendezvous_planner.ui.console.operator_view import operator_view
@@ -34,12 +34,13 @@ _NOT_FOR_THE_DRIVER: _Json = {
     "abort_sites_m": [],
     "fence_m": [],
     "zones": [],
+    "others": [],
 }
 
 
 def open_console(address: Address, tokens: Tokens, flight: Flight) -> WebServer:
     """Serves both pages until the server is closed. No position enters here."""
-    server = WebServer(address, tokens)
+    server, names = WebServer(address, tokens), flight.mission.settings.driver.names
 
     def state() -> _Json:
         picture = flight.picture()
@@ -48,32 +49,37 @@ def open_console(address: Address, tokens: Tokens, flight: Flight) -> WebServer:
         return operator_view(flight, replace(picture, parts=(*picture.parts, own)))
 
     def invitation(request: Request) -> Reply:
-        vehicle = flight.mission.settings.vehicle
-        return Reply.of_json(_invitation(vehicle, server, tokens[Role.DRIVER], request.host))
+        vehicle, token = flight.mission.settings.vehicle, tokens[Role.DRIVER]
+        first, *others = (
+            {"name": name, **_invitation(vehicle, server, token + car_path(car), request.host)}
+            for car, name in enumerate(names)
+        )
+        return Reply.of_json({**first, "others": others})
 
     routes = [
         *_page_routes(Role.OPERATOR, lambda: scenery(flight.mission), state),
         Route("operator/invitation", Role.OPERATOR, invitation),
         *(_order_route(order, give) for order, give in flight.orders.items()),
-        *driver_routes(flight),
+        *(route for car in range(len(names)) for route in driver_routes(flight, car=car)),
     ]
     server.start(routes, _NICENESS)
     return server
 
 
 def driver_routes(
-    flight: Flight | None, advice: Callable[[], list[str]] | None = None
+    flight: Flight | None, advice: Callable[[], list[str]] | None = None, car: int = 0
 ) -> list[Route]:
     """With `advice`, these lie beside the car's link, and the page offers to share a position."""
 
     def state() -> _Json:
-        view = driver_view(flight.picture() if flight else None)
+        names = flight.mission.settings.driver.names if flight else ()
+        view = driver_view(flight.picture() if flight else None, names[car] if names[1:] else None)
         return {**view, "can_share": advice is not None, "notes": advice() if advice else []}
 
     def ground() -> _Json | None:
         return {**scenery(flight.mission), **_NOT_FOR_THE_DRIVER} if flight else None
 
-    return _page_routes(Role.DRIVER, ground, state)
+    return [of_car(car, route) for route in _page_routes(Role.DRIVER, ground, state)]
 
 
 def _page_routes(
@@ -110,7 +116,7 @@ def _order_route(order: Order, give: Callable[[], str]) -> Route:
     return Route(name, Role.OPERATOR, obey, ("POST",), most_per_s=2.0, may_wait=True)
 
 
-def _invitation(vehicle: VehicleSettings, server: WebServer, token: str, host: str) -> _Json:
+def _invitation(vehicle: VehicleSettings, server: WebServer, path: str, host: str) -> _Json:
     """The driver's link. It leads to the car's link if that hears phones, and else to us."""
     address = (vehicle.hears_phones and vehicle.address) or server.address
     if vehicle.hears_phones and vehicle.public_url:
@@ -122,10 +128,10 @@ def _invitation(vehicle: VehicleSettings, server: WebServer, token: str, host: s
         remark = "This address is on loopback, so no phone can reach it."
     elif vehicle.hears_phones and address.scheme != "https":
         remark = "Without HTTPS only an app can send its position, not the page."
-    link = f"{address}/{token}/{Role.DRIVER.value}"
+    link = f"{address}/{path}/{Role.DRIVER.value}"
     return {
         "link": link,
         "code": segno.make_qr(link).svg_data_uri(light="#fff", omitsize=True),
-        "app_url": f"{address}/{token}" if vehicle.hears_phones else "",
+        "app_url": f"{address}/{path}" if vehicle.hears_phones else "",
         "remark": remark,
     }

@@ -27,6 +27,7 @@ def vehicles(picture: Picture) -> dict[str, Any]:
     return {
         "uas_m": packed(uas.position_m) if uas else None,
         "uas_mps": packed(uas.velocity_mps) if uas else None,
+        "driver": picture.status.driver_id if picture.status else None,
         "car_m": None if car_m is None else packed(car_m),
         "target_m": packed(target.position_m) if target else None,
     }

@@ -23,6 +23,7 @@ def scenery(mission: Mission) -> dict[str, Any]:
     return {
         "streets": streets(mission),
         "routes": [_outline(route, most) for route in mission.routes],
+        "others": mission.settings.driver.others,
         "start_m": packed(mission.start_m),
         "landing_site_m": packed(mission.landing_site_m),
         "abort_sites_m": packed(mission.abort_sites_m),

@@ -31,6 +31,15 @@ class Event:
     time_s: float
 
 
+def changes_of_car(record: FlightRecord, clock: Clock) -> list[tuple[float, str]]:
+    """When the aircraft turned to another car, and to which."""
+    return [
+        (later.time_s - clock.cycle_zero_s, later.driver_id)
+        for earlier, later in pairwise(cycle.status for cycle in record.cycles)
+        if later.driver_id != earlier.driver_id
+    ]
+
+
 class Story:
     """Times count from the start of the trace, and are NaN for what never happened."""
 
@@ -39,6 +48,7 @@ class Story:
         status, summary = record.final_status, record.summary()
         self._launch_s = self._on_trace_s(summary["launch_time_s"])
         self._handover_s = self._on_trace_s(summary["handover_time_s"])
+        self._has_several = bool(mission.settings.driver.others)
         self._has_flown = math.isfinite(self._launch_s)
         self.decision = "Commit" if status.committed else "Abort"
         self.decision_s = status.decision_time_s - clock.cycle_zero_s
@@ -70,6 +80,7 @@ class Story:
         is_down = self._has_flown and self._record.outcome is not Outcome.PENDING
         events = [
             Event("Launch", self._launch_s),
+            *(Event(f"For {name}", s) for s, name in changes_of_car(self._record, self._clock)),
             Event(self.decision, self.decision_s),
             Event("Handover", self._handover_s),
             Event("Turn back", self._giving_up_s()),
@@ -128,7 +139,8 @@ class Story:
 
     def _meeting(self) -> str:
         if math.isfinite(self._handover_s):
-            return f"The parcel was handed over at {seconds(self._handover_s)}."
+            to = f" to {self._record.final_status.driver_id}" * self._has_several
+            return f"The parcel was handed over{to} at {seconds(self._handover_s)}."
         giving_up_s = self._giving_up_s()
         return f"It turned back at {seconds(giving_up_s)}." if math.isfinite(giving_up_s) else ""
 

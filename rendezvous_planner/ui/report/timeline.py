@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from rendezvous_planner.autonomy.driver.values import Deviation, RouteForecast
+from rendezvous_planner.autonomy.driver.values import Condition, Deviation, RouteForecast
 from rendezvous_planner.autonomy.states import SEEKING, Phase
 from rendezvous_planner.autonomy.values import Branch, Candidate, Cycle
 from rendezvous_planner.formats.flight_record import FlightRecord
 from rendezvous_planner.ui.report.clock import Clock
 from rendezvous_planner.ui.report.packing import kilojoules, packed, spread
+from rendezvous_planner.ui.report.story import changes_of_car
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.vectors import lengths
 
@@ -31,8 +32,11 @@ _AHEAD_S = 30.0  # of the forecast that is drawn when no rendezvous is in sight
 def trace_columns(record: FlightRecord, clock: Clock) -> dict[str, Any]:
     rows = [record.trace[i] for i in _thinned([row.phase for row in record.trace], _MOST_ROWS)]
     uas_m, car_m = np.array([row.uas_m for row in rows]), np.array([row.car_m for row in rows])
+    times_s = np.array([row.time_s - clock.trace_zero_s for row in rows])
+    for time_s, _ in changes_of_car(record, clock):  # no line may join one car to the next
+        car_m[max(times_s.searchsorted(time_s) - 1, 0) :][:3] = math.nan
     return {
-        "time_s": packed([row.time_s - clock.trace_zero_s for row in rows], 2),
+        "time_s": packed(times_s, 2),
         "uas_m": packed(uas_m),
         "car_m": packed(car_m),
         "distance_m": packed(lengths(car_m - uas_m)),
@@ -106,8 +110,21 @@ def belief_of(cycle: Cycle, numbers: dict[str, int]) -> dict[str, Any]:
         "abort_m": _waypoints_m(cycle.plan.abort),
         "ahead_s": packed(ahead_s),
         "bands": _bands(cycle, now_s + ahead_s, numbers),
+        "others_m": _others_m(cycle),
         "deviation_mps": _deviation_mps(cycle.forecast.deviation),
     }
+
+
+def _others_m(cycle: Cycle) -> list[tuple[str, Any]]:
+    """The names and places of the cars that are heard, but are not the target."""
+    status = cycle.status
+    return [
+        (each.driver_id, packed(each.car.position_at(status.time_s)))
+        for each in (cycle.fleet.forecasts if cycle.fleet and status.phase in SEEKING else ())
+        if each.driver_id != status.driver_id
+        and each.car.condition is not Condition.UNSEEN
+        and each.is_heard(_STALE_S)
+    ]
 
 
 def _target(cycle: Cycle) -> Candidate | None:

@@ -2,14 +2,20 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from rendezvous_planner.world.settings.base import Count, NonNegative, Positive, Section
+
+MAX_CARS = 16
+
+_Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
 
 
 class DriverSettings(Section):
     id: str = "car"
     """The name by which messages refer to this driver."""
+    others: Annotated[tuple[_Name, ...], Field(max_length=MAX_CARS - 1)] = ()
+    """The names of [further cars](cars.md), any of which may take the parcel instead."""
     forecast: Literal["calibrated", "paper"] = "calibrated"
     """`paper` is the published model: the Gaussian process alone, overconfident in traffic."""
     process: Literal["dtc", "exact"] = "dtc"
@@ -30,3 +36,14 @@ class DriverSettings(Section):
     """Age of the newest fix at which the car counts as silent."""
     accept_no_fix: bool = False
     """Use fixes marked "no fix", for a receiver that always says so."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.id, *self.others
+
+    @model_validator(mode="after")
+    def _has_distinct_names(self) -> "DriverSettings":
+        for name in self.others:
+            if self.names.count(name) > 1:
+                raise ValueError(f"two cars are named '{name}'")
+        return self

@@ -43,7 +43,7 @@ class SamplerSettings(Section):
     band: Annotated[NonNegative, Field(le=0.99)] = 0.8
     """Central share of the forecast over which the downside range is taken."""
     switch_share: Share = 0.05
-    """How much another route must lead by before it becomes the target."""
+    """How much another route, or another car, must lead by before it becomes the target."""
 
     @model_validator(mode="after")
     def _elites_fit(self) -> "SamplerSettings":

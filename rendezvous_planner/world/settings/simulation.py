@@ -12,6 +12,8 @@ class SimulationSettings(Section):
     """City traffic, or the paper's driver, who follows a history indexed by time."""
     route: str | None = None
     """The route taken. By default it is drawn by the routes' weights."""
+    car_gap_s: NonNegative = 0.0
+    """With several cars, each sets out this long after the one before."""
     deviation_mps: NonNegative = 1.4
     """How much the paper's driver exaggerates the historical speed, up and down."""
     light_spacing_m: Annotated[Positive, Field(ge=20)] = 350.0

@@ -10,7 +10,12 @@ from rendezvous_planner.autonomy.costs.futures import Futures
 from rendezvous_planner.autonomy.costs.meetings import Pricing
 from rendezvous_planner.autonomy.costs.rehearsal import Aim
 from rendezvous_planner.autonomy.driver.values import LEVELS
-from rendezvous_planner.autonomy.supervisor.risk import least_chance, weigh, worst_share_mean
+from rendezvous_planner.autonomy.supervisor.risk import (
+    Option,
+    least_chance,
+    weigh,
+    worst_share_mean,
+)
 from rendezvous_planner.autonomy.supervisor.timing import wait_worth_s
 from rendezvous_planner.autonomy.values import EnergyState
 
@@ -20,7 +25,7 @@ by_either_rule = pytest.mark.parametrize("rule", ["outcome", "paper"])
 def weighed(mission, forecast, energy_j=100_000, scale=1.0, aim=None, sure_speed_mps=math.inf):
     pricing = Pricing(mission, sure_speed_mps=sure_speed_mps)
     futures = Futures(pricing, 0.0, forecast, at_rest(), EnergyState(energy_j, scale))
-    return weigh(futures, futures.prices(), aim)
+    return weigh(Option(futures, futures.prices(), aim))
 
 
 def assess(mission, speeds_mps=10.0, energy_j=100_000, scale=1.0, **where):
@@ -144,6 +149,6 @@ def test_it_is_best_to_wait_while_the_car_is_far_and_to_leave_when_it_nears():
     def leaves(from_m):
         forecast = steady_forecast(mission, 4.0, from_m=from_m, routes=mission.routes[:1])
         futures = Futures(Pricing(mission), 0.0, forecast, at_rest(), EnergyState(100_000), 60.0)
-        return not wait_worth_s(futures, least_saving_s=1.0)
+        return not wait_worth_s([futures], least_saving_s=1.0)
 
     assert [leaves(from_m) for from_m in (0, 150, 380)] == [False, False, True]

@@ -129,3 +129,17 @@ def test_the_drivers_link_leads_to_where_phones_report(stage, vehicle, origin, r
     assert invitation["app_url"] == f"{origin}/{DRIVER}"
     assert remark in invitation["remark"]
     assert bool(remark) == bool(invitation["remark"])
+
+
+def test_each_of_several_drivers_has_a_link_and_sees_nothing_of_another_car(stage, during):
+    stage.picture = during(Phase.OUTBOUND)
+    address = stage.open(small(driver__others=["van"]))
+    (van,) = ask(address, f"/{OPERATOR}/operator/invitation").json["others"]
+    assert (van["name"], van["link"]) == ("van", f"{address}/{DRIVER}/2/driver")
+    first, second = (ask(address, f"/{DRIVER}{n}/driver/state").json for n in ("", "/2"))
+    assert (bool(first["map"]["car_m"]), second["map"]) == (True, {})
+    assert second["headline"] == "Not you, for now"
+    assert ask(address, f"/{DRIVER}/3/driver").status == 404
+    done = during(Phase.RETURN)
+    assert "Another car has the parcel" in driver_view(done, "van")["detail"]
+    assert driver_view(done, "car")["headline"] == "Delivered"

@@ -29,6 +29,8 @@ class LiveMap {
     for (const band of now.belief?.bands ?? []) {
       if (band.route in now.chances) view.showBand(this.routes[band.route], band.progress_m);
     }
+    if (now.driver !== this.driver) this.trails.car_m = [];
+    this.driver = now.driver;
     view.path(view.moving, this.trail("car_m", now), "line thin ink");
     view.path(view.moving, this.trail("uas_m", now), "line blue");
     view.showSites();

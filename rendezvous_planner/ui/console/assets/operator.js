@@ -10,7 +10,15 @@ async function begin(scenery) {
   const names = Object.keys(LOOKS).filter((name) => name !== "its whole flight");
   liveMap = new LiveMap(scenery, names);
   byId("orders").replaceChildren();
-  const { link, code, app_url, remark } = await load("invitation");
+  const first = await load("invitation");
+  const all = [first, ...first.others];
+  byId("whose").replaceChildren(...all.map(({ name }) => new Option(name)));
+  byId("whose").hidden = all.length === 1;
+  byId("whose").onchange = ({ target }) => invite(all[target.selectedIndex]);
+  invite(first);
+}
+
+function invite({ link, code, app_url, remark }) {
   Object.assign(byId("link"), { href: link, textContent: link });
   byId("code").src = code;
   byId("for-apps").hidden = !app_url;

@@ -9,6 +9,7 @@ const LOOKS = {
   aircraft: ["solid blue", "aircraft"],
   "its whole flight": ["line dotted blue", "stroke"],
   car: ["solid ink", "disc"],
+  "other cars": ["hollow ink", "disc"],
   "rendezvous branch": ["line dashed green", "stroke"],
   "abort branch": ["line wide amber", "stroke"],
   "point of no return": ["solid red", "diamond"],
@@ -22,7 +23,7 @@ const LOOKS = {
 
 /** Whether a legend should explain this name. */
 const isOnMap = (scenery, name) =>
-  ({ fence: scenery.fence_m, "keep-out zone": scenery.zones })[name]?.length !== 0;
+  ({ fence: scenery.fence_m, "keep-out zone": scenery.zones, "other cars": scenery.others })[name]?.length !== 0;
 
 class MapView {
   /** Draws the streets, the airspace and the scale, so that all of `points_m` are in view. */
@@ -122,7 +123,8 @@ class MapView {
     this.symbol("median forecast", at(median_m), [`hollow ${route.colour}`, "dot"]);
   }
 
-  showPlan({ rendezvous_m, abort_m, target_m }) {
+  showPlan({ rendezvous_m, abort_m, target_m, others_m }) {
+    for (const [name, car_m] of others_m) this.symbol(name, car_m, LOOKS["other cars"]);
     const branches = { "abort branch": abort_m, "rendezvous branch": rendezvous_m };
     for (const [name, points_m] of Object.entries(branches)) {
       if (points_m.length) this.path(this.moving, points_m, LOOKS[name][0], name);
