@@ -56,20 +56,19 @@ class Sampler:
         open_routes = [each.route for each in forecast.routes]
         is_due = self._cadence.is_due(time_s, forecast.issued_s, open_routes)
         is_met = plan is not None and plan.status.phase is Phase.HANDOVER
-        if last and last.driver_id in forecasts and (is_met or not is_due):
+        if last and last.driver_id in forecasts and ((is_met and not fleet) or not is_due):
             return replace(last, time_s=time_s, car=forecasts[last.driver_id].car)
         if plan and (plan.status.wind, plan.status.sure_speed_mps) != self._assumed:
             self._assume(plan.status.wind, plan.status.sure_speed_mps)
         target = last.driver_id if last and last.driver_id in forecasts else forecast.driver_id
-        if not self._may_change_car(uas, plan):
-            forecasts = {target: forecasts[target]}
         for name in (target, *self._due_others(time_s, forecasts, target)):
             self._cars[name].update(
                 time_s, forecasts[name], uas, plan, self._pricing, has_rivals=len(forecasts) > 1
             )
         searched = {name: found for name in forecasts if (found := self._cars[name].found)}
         worths_s = {name: self._worth_s(forecasts[name], plan) for name in searched}
-        chosen = self._choice.update(time_s, worths_s)
+        is_free = self._may_change_car(uas, plan)
+        chosen = self._choice.update(time_s, worths_s if is_free else {target: worths_s[target]})
         others = (name for name in worths_s if name != chosen and self._cars[name].worth_s > 0)
         runners_up = sorted(others, key=worths_s.__getitem__, reverse=True)[:_OTHERS_A_CYCLE]
         self._last = replace(
