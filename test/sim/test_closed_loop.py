@@ -125,6 +125,12 @@ def test_a_driver_who_stops_for_minutes_out_of_reach_is_named_as_the_reason():
     assert record.trace[-1].energy_j >= 10_000
 
 
+def test_an_aircraft_that_never_leaves_blames_the_battery_and_not_the_car_that_drove_on():
+    record = fly_small(small(**ON_GROUND, uas__energy_j=27_000), drive(*EAST))
+    assert (record.outcome, record.reason) == (Outcome.ABORTED, Reason.CAR_TOO_FAR)
+    assert record.summary()["launch_time_s"] is None
+
+
 def test_an_outage_of_twenty_seconds_is_flown_through():
     mission, track = small(), drive(*EAST)
     fixes = [f for f in receive(track, mission, np.random.default_rng(0)) if not 12 < f.time_s < 32]

@@ -17,8 +17,14 @@ class Departure:
     ) -> None:
         self._settings, self._rule, self._car_watch = settings, rule, car_watch
         self._cars = cars
+        self._why_unlikely = Reason.NONE  # since a delivery last was likely enough
 
-    def reason_to_stay(self, seen: Observation, waited_s: float) -> Reason:
+    def reason_to_stay(self, seen: Observation, waited_s: float, chance: float) -> Reason:
+        """A car that was never worth leaving for drives off in the end, but is not to blame."""
+        if chance >= self._settings.supervisor.min_launch_chance:
+            self._why_unlikely = Reason.NONE
+        elif chance >= 0 and not (self._why_unlikely or car_trouble(seen, self._settings)):
+            self._why_unlikely = self._rule.why_hopeless(seen)
         if waited_s > self._settings.supervisor.max_wait_s:
             lost = lost_inputs(seen, self._settings)
             return Reason.INPUT_LOST if lost else self._rule.why_hopeless(seen)
@@ -26,7 +32,7 @@ class Departure:
         if self._cars.may_another_come(seen):  # waiting for a car to turn up costs nothing
             return Reason.NONE
         if astray and self._car_watch.has_joined:
-            return astray
+            return self._why_unlikely or astray
         if self._settings.uas.launch == "now":
             return self._rule.reason_to_give_up(seen, committed=False, is_beside=False)
         return Reason.NONE

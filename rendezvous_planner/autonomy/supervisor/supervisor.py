@@ -171,7 +171,8 @@ class Supervisor:
             self._give_up(Reason.LOW_BATTERY, seen)
 
     def _wait(self, seen: Observation) -> None:
-        reason = self._departure.reason_to_stay(seen, seen.time_s - self._phase_began_s)
+        waited_s = seen.time_s - self._phase_began_s
+        reason = self._departure.reason_to_stay(seen, waited_s, self._reckoning.chance)
         if self._way.least_margin_j < 0:
             reason = Reason.LOW_BATTERY
         if reason or self._abort_requested:
