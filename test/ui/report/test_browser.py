@@ -169,7 +169,9 @@ def test_an_evaluation_draws_the_charts_that_it_has_data_for(page, report, paper
     assert len(page.all("#error g circle")) == 4 * len(evaluation.scores) > 0
     alone = replace(evaluation, references={}, paper_scores=[], by_kappa_j={}, by_energy_j={})
     page.open(report(paper, alone))
-    assert [each.get_dom_attribute("id") for each in page.all("figure")] == ["error", "calibration"]
+    drawn = [each.get_dom_attribute("id") for each in page.all("figure")]
+    assert drawn == ["came-true", "error", "calibration"]
+    assert len(page.all("#came-true g circle")) == 2
     page.open(report(paper, replace(alone, scores=[])))
     assert not page.all("figure")
 
