@@ -17,7 +17,7 @@ demo: setup
 	@$(IN_VENV) rendezvous-planner simulate paper --ros
 
 test: lint
-	$(PYTEST) -p xdist.plugin -n 2 --dist loadfile $(PYTEST_ARGS)
+	$(PYTEST) -p xdist.plugin -n 2 --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
 
 test-sitl: setup
 	export RENDEZVOUS_SITL=$(RENDEZVOUS_SITL) && $(PYTEST) -m sitl test/ros/px4 $(PYTEST_ARGS)
