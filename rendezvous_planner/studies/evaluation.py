@@ -169,7 +169,7 @@ def _fly_and_forecast(scenario: Scenario) -> tuple[FlightRecord, list[ForecastRo
     fixes = scenario.fixes
     if fixes is None:
         fixes = receive(drive, mission, generator(scenario.seed, Stream.RECEIVER))
-    record = replace(fly(replace(scenario, fixes=fixes)), cycles=())
+    record = replace(fly(scenario), cycles=())
     own = [each for each in fixes if each.data.car == 0]
     return replace(record, drive=drive.name), forecast_drive(mission, scenario.traffic, drive, own)
 

@@ -14,7 +14,8 @@ from rendezvous_planner.autonomy.states import Outcome, Reason
 from rendezvous_planner.errors import InputError
 from rendezvous_planner.formats.heard import Heard
 from rendezvous_planner.sim.cars import Cars
-from rendezvous_planner.sim.flight import Scenario
+from rendezvous_planner.sim.flight import Scenario, fly
+from rendezvous_planner.studies.evaluation import Extras, Workers, evaluate
 
 TWO = {"driver__others": ["van"], "wind_uncertainty_mps": 0}
 LEAVES = drive(EAST[0], (-350, 200), (-350, 1500))
@@ -39,6 +40,13 @@ def test_a_second_car_takes_what_the_first_cannot(first):
     van = drive(*NORTH, speed_mps=8)
     record = fly_small(small(**TWO, simulation__car_gap_s=5), first, others=[van])
     assert_delivered_to(record, "van", van, late_s=5)
+
+
+def test_an_evaluation_flies_for_every_car_as_a_single_flight_does():
+    scenarios = Scenario.many(small(**TWO), [LEAVES, drive(*EAST)], seed=0)
+    flights = evaluate(scenarios, Extras(False, 0), Workers(jobs=1)).flights
+    assert [each["driver"] for each in flights] == ["van", "car"]
+    assert flights[0]["energy_left_j"] == fly(scenarios[0]).summary()["energy_left_j"]
 
 
 def test_the_target_stays_with_one_of_two_cars_that_are_alike():
