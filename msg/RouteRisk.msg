@@ -2,6 +2,6 @@
 
 string route           # its name in the mission
 float64 probability    # that the driver takes it
-float64 risk_j         # how far below the reserve a bad case lands; negative if it lands above
+float64 risk_j         # how much of the reserve a likely delivery needs; negative if energy is spare
 float64 best_margin_j  # the margin in the kindest future
 float64 chance         # of a handover with a margin of at least minus risk.kappa_j

@@ -78,7 +78,7 @@ class EnergyState:
 class RouteRisk:
     route: str
     probability: float
-    risk_j: float  # how far below the reserve a bad case lands; negative if it lands above
+    risk_j: float  # how much of the reserve a likely delivery needs; negative if some is spare
     best_margin_j: float  # in the kindest future; minus infinity if none can be caught
     chance: float  # of a handover with a margin of at least -κ
 
