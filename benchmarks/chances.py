@@ -25,7 +25,7 @@ from rendezvous_planner.studies.clairvoyant import flyable
 from rendezvous_planner.studies.evaluation import Workers
 
 _KNOWN = {"wind_uncertainty_mps": 0, "uas.gauge_uncertainty": 0}
-_MOVES_M = ((300, 200), (-350, -100), (100, -300))  # of the base, from the mission's own
+_MOVES_M = ((-200, 300), (400, -150), (-100, -250))  # of the base, from the mission's own
 _SHARES = (0.2, 0.45, 0.7, 0.9)  # of the drives, for which the flyable bound has enough
 _SPARE_J = 3000.0
 

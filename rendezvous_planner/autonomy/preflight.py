@@ -19,7 +19,12 @@ from rendezvous_planner.autonomy.driver.traffic import Traffic
 from rendezvous_planner.autonomy.driver.values import LEVEL_SHARES, Fix
 from rendezvous_planner.autonomy.sampler.hedge import Hedge
 from rendezvous_planner.autonomy.supervisor.release_chance import ReleaseChance
-from rendezvous_planner.autonomy.supervisor.risk import Option, lost_margin_j, weigh
+from rendezvous_planner.autonomy.supervisor.risk import (
+    Option,
+    chance_before_deciding,
+    lost_margin_j,
+    weigh,
+)
 from rendezvous_planner.autonomy.supervisor.wind import once_measured
 from rendezvous_planner.autonomy.values import EnergyState, UasState
 from rendezvous_planner.world.mission import Mission
@@ -76,6 +81,7 @@ class Preflight:
 def preflight(mission: Mission, traffic: Traffic) -> Preflight:
     aborts = enumerate(mission.abort_sites_m, start=1)
     routes = _route_reaches(mission, traffic)
+    chance = float(np.average([route.chance for route in routes], weights=traffic.priors))
     waiting_helps = False
     if mission.settings.uas.launch == "now" and not any(route.is_likely for route in routes):
         waiting = mission.changed("uas", launch="when_best")
@@ -84,7 +90,7 @@ def preflight(mission: Mission, traffic: Traffic) -> Preflight:
         [_site_reach(mission, f"abort {number}", site_m) for number, site_m in aborts],
         _site_reach(mission, "landing", mission.landing_site_m),
         routes,
-        float(np.average([route.chance for route in routes], weights=traffic.priors)),
+        chance_before_deciding(chance, mission.settings),
         len(mission.earlier_drives) - traffic.drives_unused,
         waiting_helps,
         Floor.of(mission.settings).energy_j,

@@ -47,7 +47,7 @@ class _LastMoment:
     def is_time_to_leave(self, seen: Observation) -> bool:
         return True
 
-    def decide(self, seen: Observation) -> Ruling:
+    def decide(self, seen: Observation, is_beside: bool) -> Ruling:
         return Ruling(commit=True)
 
     def reason_to_give_up(self, seen: Observation, committed: bool, is_beside: bool) -> Reason:

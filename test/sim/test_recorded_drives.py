@@ -1,5 +1,6 @@
 """The headline figures, on the recorded drives in Chicago and San Jose."""
 
+import numpy as np
 import pytest
 
 from rendezvous_planner.autonomy.states import Outcome, Reason
@@ -55,6 +56,18 @@ def test_on_a_long_street_the_chances_come_true_and_the_reserve_is_kept(data):
     assert delivered >= 0.7
     assert given == pytest.approx(delivered, abs=0.15)
     assert sum(each["energy_left_j"] < mission.settings.uas.reserve_j for each in flights) <= 1
+
+
+def test_a_doubtful_commit_is_put_off_until_the_car_or_the_last_moment(data):
+    tight = scenarios(data, "tight.yaml", {"wind_uncertainty_mps": 0, "uas.gauge_uncertainty": 0})
+    doubtful = 0
+    for record in map(fly, tight[::4]):
+        first = next((each.status for each in record.cycles if each.status.committed), None)
+        if first and first.decision_chance < 0.85:
+            doubtful += 1
+            row = next(row for row in record.trace if row.time_s >= first.decision_time_s)
+            assert first.margin_j < 2500 or np.linalg.norm(row.uas_m - row.car_m) < 22
+    assert doubtful
 
 
 def test_an_ample_battery_delivers_and_waiting_costs_no_more(data):

@@ -14,7 +14,12 @@ from rendezvous_planner.autonomy.driver.values import Forecast
 from rendezvous_planner.autonomy.states import COMMITTED, Phase
 from rendezvous_planner.autonomy.supervisor.battery import Battery
 from rendezvous_planner.autonomy.supervisor.cars import Cars
-from rendezvous_planner.autonomy.supervisor.risk import Option, Weighing, weigh
+from rendezvous_planner.autonomy.supervisor.risk import (
+    Option,
+    Weighing,
+    chance_before_deciding,
+    weigh,
+)
 from rendezvous_planner.autonomy.supervisor.timing import wait_worth_s
 from rendezvous_planner.autonomy.supervisor.wind import WindWatch
 from rendezvous_planner.autonomy.values import (
@@ -135,6 +140,8 @@ class Reckoning:
         if may_wait:
             timed = (Option(each, each.prices_if_timed()) for each in self._futures)
             self.chance = max(self.chance, weigh(*timed).chance)
+        if not self._committed:
+            self.chance = chance_before_deciding(self.chance, settings)
 
     @property
     def best_margin_j(self) -> float:

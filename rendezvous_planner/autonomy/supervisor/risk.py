@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri
+from scipy.special import betainc, ndtri
 
 from rendezvous_planner.autonomy.costs.futures import Futures, Prices
 from rendezvous_planner.autonomy.costs.rehearsal import Aim, Rehearsal
@@ -19,6 +19,7 @@ from rendezvous_planner.world.vectors import Array
 _LOST_CHASE_SHARE = 0.05  # of the battery: keeps a lost car a bad case when there is no reserve
 _SCORES = ndtri((np.arange(12) + 0.5) / 12)  # even draws from a normal distribution
 _NEGLIGIBLE = 1e-4
+_FIRMNESS = 0.5  # of a chance: low, as most has been learned by the decision
 _SECOND_CHANCE_SHARE = 0.5  # a miss is often known only after another car has gone by
 
 
@@ -50,6 +51,18 @@ def least_chance(gamma: float) -> float:
     That holds if half the flights come to the last moment, with chances spread evenly.
     """
     return max(1 - 2 * math.sqrt(gamma), 0.01)
+
+
+def chance_before_deciding(chance: float, settings: MissionSettings) -> float:
+    """Less the flights that would have been won, but will look too poor when it is time to decide.
+
+    The chance that they show then is taken as a beta distribution about the present one.
+    """
+    risk = settings.risk
+    if risk.rule == "paper" or risk.kappa_j >= -lost_margin_j(settings) or not 0 < chance < 1:
+        return chance
+    given_up = betainc(_FIRMNESS * chance + 1, _FIRMNESS * (1 - chance), least_chance(risk.gamma))
+    return chance * (1 - float(given_up))
 
 
 def weigh(target: Option, *others: Option) -> Weighing:

@@ -13,6 +13,7 @@ from rendezvous_planner.world.mission import Mission
 
 _HOPELESS_S = 3.0  # one odd forecast does not end a mission
 _LEAST_HOPE = 0.002
+_SURE_CHANCE = 0.9  # a poorer one is not committed to before it must be
 
 
 class RiskRule:
@@ -31,7 +32,7 @@ class RiskRule:
             return self._reckoning.is_best_to_leave(seen)
         return self._reckoning.best_margin_j > -math.inf and self._has_hope(committed=False)
 
-    def decide(self, seen: Observation) -> Ruling:
+    def decide(self, seen: Observation, is_beside: bool) -> Ruling:
         """A risk above κ need not be final while turning back can wait and some future meets κ."""
         reckoning, kappa_j = self._reckoning, self._settings.risk.kappa_j
         last_moment = self._is_last_moment(committed=False)
@@ -40,7 +41,8 @@ class RiskRule:
         risk_j, has_hope = reckoning.refresh_risk(seen).risk_j, self._has_hope(committed=False)
         if risk_j <= kappa_j and has_hope:
             self._may_reconsider &= not last_moment
-            return Ruling(commit=True)
+            is_sure = self._is_paper or reckoning.going_now.chance >= _SURE_CHANCE
+            return Ruling(commit=last_moment or is_beside or is_sure)
         if last_moment and not has_hope:
             return Ruling(give_up=self.why_hopeless(seen))
         is_too_dear = -math.inf < reckoning.best_margin_j < -kappa_j

@@ -25,7 +25,7 @@ class Rule(Protocol):
 
     def is_time_to_leave(self, seen: Observation) -> bool: ...
 
-    def decide(self, seen: Observation) -> Ruling:
+    def decide(self, seen: Observation, is_beside: bool) -> Ruling:
         """Called in each step between the take-off and the commit."""
 
     def reason_to_give_up(self, seen: Observation, committed: bool, is_beside: bool) -> Reason:

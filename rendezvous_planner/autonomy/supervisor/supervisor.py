@@ -198,7 +198,9 @@ class Supervisor:
 
     def _fly_out(self, seen: Observation) -> None:
         reason = self._reason_to_turn_back(seen)
-        ruling = Ruling(give_up=reason) if reason else self._rule.decide(seen)
+        ruling = (
+            Ruling(give_up=reason) if reason else self._rule.decide(seen, self._handover.is_beside)
+        )
         if ruling.give_up:
             self._give_up(ruling.give_up, seen)
         elif ruling.commit:

@@ -12,6 +12,7 @@ from rendezvous_planner.autonomy.costs.rehearsal import Aim
 from rendezvous_planner.autonomy.driver.values import LEVELS
 from rendezvous_planner.autonomy.supervisor.risk import (
     Option,
+    chance_before_deciding,
     least_chance,
     weigh,
     worst_share_mean,
@@ -88,6 +89,20 @@ def test_a_meeting_with_no_way_back_for_the_parcel_counts_only_if_stranding_is_a
     daring = assess(paper(**light, risk__allow_stranding=True), energy_j=24_000).routes[0]
     assert safe.best_margin_j == -math.inf
     assert daring.risk_j < 0
+
+
+def test_the_chance_allows_for_flights_that_the_decision_will_give_up():
+    def given(chance, **overrides):
+        return chance_before_deciding(chance, small(**overrides).settings)
+
+    rng = np.random.default_rng(0)
+    for chance in (0.2, 0.5, 0.9):
+        later = rng.beta(chance / 2, (1 - chance) / 2, 100_000)
+        won = later * (later >= least_chance(0.05))
+        assert given(chance) == pytest.approx(won.mean(), abs=0.005)
+    assert given(0.5, risk__gamma=0.01) < given(0.5) < given(0.5, risk__gamma=0.2) < 0.5
+    assert given(0.5, risk__kappa_j=1e9) == given(0.5, risk__rule="paper") == 0.5
+    assert (given(0.0), given(1.0)) == (0, 1)
 
 
 def test_a_route_weighs_as_much_as_it_is_likely():
