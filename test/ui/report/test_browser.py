@@ -172,7 +172,7 @@ def test_an_evaluation_draws_the_charts_that_it_has_data_for(page, report, paper
     drawn = [each.get_dom_attribute("id") for each in page.all("figure")]
     assert drawn == ["came-true", "error", "calibration"]
     assert len(page.all("#came-true g circle")) == 2
-    page.open(report(paper, replace(alone, scores=[])))
+    page.open(report(paper, replace(alone, scores=[], chances={})))
     assert not page.all("figure")
 
 
