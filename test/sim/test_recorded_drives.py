@@ -34,7 +34,7 @@ def tally(each_scenario):
 
 
 def test_a_tight_battery_delivers_more_than_lead_pursuit_and_keeps_the_reserve(data):
-    tight = scenarios(data, "tight.yaml", NO_FLOOR)[::2]
+    tight = scenarios(data, "tight.yaml", NO_FLOOR)
     ours = tally(tight)
     pursuit = Tally([lead_pursuit(each, keep_reserve=True) for each in tight[::3]])
     assert ours.share(Outcome.DELIVERED) >= 0.75
@@ -72,7 +72,7 @@ def test_a_doubtful_commit_is_put_off_until_the_car_or_the_last_moment(data):
 
 def test_an_ample_battery_delivers_and_waiting_costs_no_more(data):
     now, waiting = (
-        tally(scenarios(data, "ample.yaml", {"uas.launch": launch})[::6])
+        tally(scenarios(data, "ample.yaml", {"uas.launch": launch})[::3])
         for launch in ("now", "when_best")
     )
     assert min(now.share(Outcome.DELIVERED), waiting.share(Outcome.DELIVERED)) >= 0.95
