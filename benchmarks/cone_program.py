@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from rendezvous_planner.autonomy.planner.control_problem import SHORTEST_LEG_S, Limits, Problem
-from rendezvous_planner.world.vectors import Array
+from rendezvous_planner.world.vectors import Array, from_complex
 
 _UNKNOWNS = 9  # the PNR, t1, t3, t4, and q for each leg
 _SECONDS, _METRES = 100.0, 1000.0  # the units in which Clarabel sees it
@@ -42,7 +42,7 @@ def solve_cone_program(limits: Limits, problem: Problem) -> ConeAnswer:
     ]
     cones, energies_j, ceilings = [], [], []
     for (power, ground, time), q in zip(legs, bounds, strict=True):
-        air = ground - np.outer(power.wind_mps * _SECONDS / _METRES, time)
+        air = ground - np.outer(from_complex(power.wind_mps) * _SECONDS / _METRES, time)
         reach = power.max_speed_mps * _SECONDS / _METRES * time
         cones += [[reach, *ground], [reach, *air], [q + time, *(2 * air), q - time]]
         # Implied by the speed limit; without it, q is unbounded when there is no drag.

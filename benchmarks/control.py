@@ -16,9 +16,8 @@ from benchmarks.timing import Check, Contender, Race, Times, take_turns
 from rendezvous_planner.autonomy.planner.control_problem import Limits, Problem
 from rendezvous_planner.autonomy.planner.solver import Solver
 from rendezvous_planner.world.airspace import Hull
-from rendezvous_planner.world.vectors import vector
 
-_WIND_MPS = vector(4.0, -3.0)
+_WIND_MPS = 4 - 3j
 # Smaller than the area of the problems, so that it holds the PNR back in many of them.
 _FENCE_M = np.array([(650.0, 450.0), (1000.0, 500.0), (900.0, 880.0), (720.0, 850.0)])
 

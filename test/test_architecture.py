@@ -23,6 +23,7 @@ PURE = {
         "itertools",
         "logging",
         "math",
+        "operator",
         "statistics",
         "typing",
         "casadi",

@@ -15,7 +15,7 @@ from rendezvous_planner.autonomy.driver.integral import timed_speed_mps
 from rendezvous_planner.autonomy.driver.values import Deviation
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import PowerModel
-from rendezvous_planner.world.vectors import Array, vector
+from rendezvous_planner.world.vectors import Array
 
 _FITTED_POINTS = (25, 50, 100, 200, POINTS)
 
@@ -73,7 +73,7 @@ def ranges_m(mission: Mission, longest_outward_s: float = np.inf) -> tuple[float
 
     def spare_j(range_m: float, back: PowerModel) -> float:
         outward_s = min(range_m / loaded.thrifty_speed_mps, longest_outward_s)
-        back_j = back.leg_j(vector(range_m), range_m / back.thrifty_speed_mps)
-        return mission.settings.uas.energy_j - loaded.leg_j(vector(range_m), outward_s) - back_j
+        back_j = back.leg_j(range_m, range_m / back.thrifty_speed_mps)
+        return mission.settings.uas.energy_j - loaded.leg_j(range_m, outward_s) - back_j
 
     return brentq(spare_j, 1, 1e4, args=(loaded,)), brentq(spare_j, 1, 1e4, args=(empty,))

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from rendezvous_planner.autonomy.driver.values import ROAD_STEP_M, CarEstimate, CarState, Condition
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.settings.driver import DriverSettings
-from rendezvous_planner.world.vectors import Array, length, vector
+from rendezvous_planner.world.vectors import as_complex, length, vector
 
 _SPEEDING_LASTS_S = 3.0  # how long drivers keep up an acceleration
 _BRAKING_LASTS_S = 3.0
 _SPEEDING_UP_MPS = 2.0
-_FORECAST_SHARES = (np.arange(12) - 0.5).clip(0.0, 3.0) / 3  # of the speed in each second ahead
+_FORECAST_SHARES = [min(max(s - 0.5, 0) / 3, 1) for s in range(12)]  # of each second's speed
 _SWERVE_LASTS_S = 0.7  # after which the road tells more than the wheel does
 
 
@@ -43,48 +44,75 @@ def is_going_under_cover(mission: Mission, car: CarEstimate, time_s: float, for_
     return mission.airspace.is_covered(car.road_m[: int(reach_m / ROAD_STEP_M) + 2])
 
 
-def path_of(car: CarEstimate, times_s: ArrayLike, heed: float = 0.0) -> tuple[Array, Array]:
-    """Positions and velocities. The car follows the road ahead, and brakes to a stop at most.
+def path_of(
+    car: CarEstimate, times_s: Iterable[float], heed: float = 0.0
+) -> list[tuple[complex, complex]]:
+    """Position and velocity at each time, as `east + north·j`.
 
-    As far as `heed` says, from 0 to 1, its present motion gives way to the forecast.
+    The car follows the road ahead, and brakes to a stop at most. As far as `heed` says, from 0
+    to 1, its present motion gives way to the forecast.
     """
-    ahead_s = np.asarray(times_s, dtype=float) - car.seen_s
-    road_m = car.road_m[:, 0] + 1j * car.road_m[:, 1]
-    directions = np.diff(road_m) / ROAD_STEP_M
-    velocity_mps = complex(*car.velocity_mps) / directions[0]  # forward and left
-    accel_mps2 = complex(*car.accel_mps2) / directions[0]
-    along_m, along_mps = _along(velocity_mps.real, accel_mps2.real, ahead_s)
-    if heed and len(car.forecast_mps) == len(_FORECAST_SHARES):
-        seconds = np.arange(len(_FORECAST_SHARES), dtype=float)
-        kept_mps = _along(velocity_mps.real, accel_mps2.real, seconds)[1]
-        extra_mps = heed * _FORECAST_SHARES * (car.forecast_mps - kept_mps)
-        along_m = along_m + np.interp(ahead_s, seconds, extra_mps.cumsum() - extra_mps / 2)
-        along_mps = along_mps + np.interp(ahead_s, seconds, extra_mps)
-    left_m, left_mps = _fading(velocity_mps.imag, accel_mps2.imag, _SWERVE_LASTS_S, ahead_s)
-    step = np.minimum(np.maximum(along_m // ROAD_STEP_M, 0), len(directions) - 1).astype(int)
-    direction = directions[step]
-    position_m = road_m[step] + direction * (along_m - step * ROAD_STEP_M + 1j * left_m)
-    return _pairs(position_m), _pairs(direction * (along_mps + 1j * left_mps))
+    road_m: list[complex] = np.ascontiguousarray(car.road_m).view(complex).ravel().tolist()
+    heading = (road_m[1] - road_m[0]) / ROAD_STEP_M
+    velocity_mps = as_complex(car.velocity_mps) / heading  # forward and left
+    accel_mps2 = as_complex(car.accel_mps2) / heading
+    along = _along(velocity_mps.real, accel_mps2.real)
+    across = _Fading(velocity_mps.imag, accel_mps2.imag, _SWERVE_LASTS_S)
+    is_heeded = heed and len(car.forecast_mps) == len(_FORECAST_SHARES)
+    extras = _extras(along, car.forecast_mps.tolist(), heed) if is_heeded else []
+    path = []
+    for time_s in times_s:
+        ahead_s = time_s - car.seen_s
+        along_m, along_mps = along.after(ahead_s)
+        if extras:
+            extra_m, extra_mps = _between_seconds(extras, ahead_s)
+            along_m, along_mps = along_m + extra_m, along_mps + extra_mps
+        left_m, left_mps = across.after(ahead_s)
+        step = int(min(max(0.0, along_m / ROAD_STEP_M), len(road_m) - 2))
+        direction = (road_m[step + 1] - road_m[step]) / ROAD_STEP_M
+        position_m = road_m[step] + direction * complex(along_m - step * ROAD_STEP_M, left_m)
+        path.append((position_m, direction * complex(along_mps, left_mps)))
+    return path
 
 
-def _along(speed_mps: float, accel_mps2: float, ahead_s: Array) -> tuple[Array, Array]:
+class _Fading(NamedTuple):
+    """Motion in a line, under an acceleration that fades."""
+
+    speed_mps: float
+    accel_mps2: float
+    lasts_s: float
+    ends_s: float = math.inf  # when the acceleration is over altogether
+
+    def after(self, ahead_s: float) -> tuple[float, float]:
+        """The distance and the speed."""
+        speed_mps, accel_mps2, lasts_s, ends_s = self
+        pushed_s = 0.0 if ahead_s < 0 else ahead_s if ahead_s < ends_s else ends_s
+        gained_mps = -accel_mps2 * lasts_s * math.expm1(-pushed_s / lasts_s)
+        extra_m = (accel_mps2 * pushed_s - gained_mps) * lasts_s + gained_mps * (ahead_s - pushed_s)
+        return speed_mps * ahead_s + extra_m, speed_mps + gained_mps
+
+
+def _along(speed_mps: float, accel_mps2: float) -> _Fading:
     if accel_mps2 >= 0:
-        return _fading(speed_mps, accel_mps2, _SPEEDING_LASTS_S, ahead_s)
+        return _Fading(speed_mps, accel_mps2, _SPEEDING_LASTS_S)
     lost_share = max(speed_mps, 0.0) / (-accel_mps2 * _BRAKING_LASTS_S)
     stop_s = -_BRAKING_LASTS_S * math.log(1 - lost_share) if lost_share < 1 else math.inf
-    braking_s = np.minimum(ahead_s, stop_s)
-    along_m, along_mps = _fading(speed_mps, accel_mps2, _BRAKING_LASTS_S, braking_s)
-    return along_m + along_mps * (ahead_s - braking_s), along_mps
+    return _Fading(speed_mps, accel_mps2, _BRAKING_LASTS_S, stop_s)
 
 
-def _fading(
-    speed_mps: float, accel_mps2: float, lasts_s: float, ahead_s: Array
-) -> tuple[Array, Array]:
-    """Distance and speed under an acceleration that fades."""
-    gained_mps = -accel_mps2 * lasts_s * np.expm1(-np.maximum(ahead_s, 0.0) / lasts_s)
-    extra_m = (accel_mps2 * np.maximum(ahead_s, 0.0) - gained_mps) * lasts_s
-    return speed_mps * ahead_s + extra_m, speed_mps + gained_mps
+def _extras(along: _Fading, forecast_mps: list[float], heed: float) -> list[tuple[float, float]]:
+    """The distance and the speed that the forecast adds, at each whole second."""
+    extras, total_m = [], 0.0
+    for second, (share, speed_mps) in enumerate(zip(_FORECAST_SHARES, forecast_mps, strict=True)):
+        extra_mps = heed * share * (speed_mps - along.after(second)[1])
+        total_m += extra_mps
+        extras.append((total_m - extra_mps / 2, extra_mps))
+    return extras
 
 
-def _pairs(east_north: Array) -> Array:
-    return east_north.view(float).reshape(-1, 2)
+def _between_seconds(rows: list[tuple[float, float]], time_s: float) -> tuple[float, float]:
+    time_s = min(max(0.0, time_s), len(rows) - 1)
+    second = min(int(time_s), len(rows) - 2)
+    (first_m, first_mps), (next_m, next_mps) = rows[second : second + 2]
+    share = time_s - second
+    return first_m + share * (next_m - first_m), first_mps + share * (next_mps - first_mps)

@@ -91,7 +91,7 @@ def run(
             scenarios,
             extras,
             Workers(jobs or -1, stack.enter_context(stage_progress())),
-            lambda record: results.write_trace(traces / f"{record.drive}.csv", record.trace),
+            lambda drive, text: results.write_trace(traces / f"{drive}.csv", text),
         )
     results.write_summary(folder, evaluation.summary())
     write_forecasts(folder, evaluation.forecasts)

@@ -71,7 +71,7 @@ def tell_flight(
         print(*notes, sep="\n", end="\n" * bool(notes))
     # After the outcome has been told, which a full disk must not prevent.
     results.write_summary(folder, summary)
-    results.write_trace(folder / results.TRACE, record.trace)
+    results.write_trace(folder / results.TRACE, results.trace_text(record.trace))
     write_flight_report(folder / results.REPORT, mission, record, notes=notes)
     if not as_json:
         print(f"Report:  {folder / results.REPORT}")

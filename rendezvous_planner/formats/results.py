@@ -55,15 +55,21 @@ def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:
         file.write(summary_text(summary) + "\n")
 
 
-def write_trace(path: Path, trace: Sequence[TraceRow]) -> None:
+def trace_text(trace: Sequence[TraceRow]) -> str:
+    lines = [_TRACE_COLUMNS]
+    for row in trace:
+        (east_m, north_m), (car_east_m, car_north_m) = row.uas_m.tolist(), row.car_m.tolist()
+        lines.append(
+            f"{row.time_s:.3f},{east_m:.3f},{north_m:.3f},{car_east_m:.3f},{car_north_m:.3f},"
+            f"{row.energy_j:.3f},{row.loaded:d},{row.phase.label},{row.release:d},{row.uas_up_m:.3f}"
+        )
+    return "\n".join([*lines, ""]).replace(",nan", ",")
+
+
+def write_trace(path: Path, text: str) -> None:
     path.parent.mkdir(exist_ok=True)
     with path.open("x", encoding="utf-8") as file:
-        file.write(_TRACE_COLUMNS + "\n")
-        for row in trace:
-            numbers = (row.time_s, *row.uas_m.tolist(), *row.car_m.tolist(), row.energy_j)
-            cells = ",".join(f"{number:.3f}" for number in numbers).replace("nan", "")
-            up_m = f"{row.uas_up_m:.3f}".replace("nan", "")
-            file.write(f"{cells},{row.loaded:d},{row.phase.label},{row.release:d},{up_m}\n")
+        file.write(text)
 
 
 def _new_folder(wanted: Path) -> Path:

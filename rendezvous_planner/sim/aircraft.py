@@ -10,11 +10,11 @@ import numpy as np
 
 from rendezvous_planner.autonomy.states import COMMITTED, Phase
 from rendezvous_planner.autonomy.values import Stage, UasState
-from rendezvous_planner.sim.airframe import Airframe, capped
+from rendezvous_planner.sim.airframe import Airframe
 from rendezvous_planner.sim.wander import Wander
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import CLIMB_SHARE_PER_MPS
-from rendezvous_planner.world.vectors import Array, as_complex, from_complex, vector
+from rendezvous_planner.world.vectors import Array, as_complex, capped, from_complex, vector
 
 _GUST_LASTS_S = 3.0
 _CLIMBS_IN_S = 0.35

@@ -12,6 +12,7 @@ import numpy as np
 
 from rendezvous_planner.world.attitude import Attitude
 from rendezvous_planner.world.settings.mission import MissionSettings
+from rendezvous_planner.world.vectors import capped
 
 # A Matrice 100 leans about 30° at its top speed of 17 m/s. Each flight draws its own aircraft.
 _LINEAR_PER_S, _SQUARE_PER_M, _DRAG_SPREAD = 0.18, 0.008, 0.25
@@ -97,8 +98,3 @@ class Airframe:
         self._accel_mps2 = accel_mps2
         self.position_m += (self.velocity_mps + accel_mps2 * step_s / 2) * step_s
         self.velocity_mps += accel_mps2 * step_s
-
-
-def capped(east_north: complex, most: float) -> complex:
-    size = abs(east_north)
-    return east_north if size <= most else east_north * (most / size)

@@ -16,7 +16,7 @@ from rendezvous_planner.autonomy.values import EnergyState
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import PowerModel
 from rendezvous_planner.world.track import Track
-from rendezvous_planner.world.vectors import Array, OneOrMany, as_complex, as_complexes, paired
+from rendezvous_planner.world.vectors import Array, OneOrMany, as_complex, as_complexes
 from rendezvous_planner.world.wind import Wind
 
 _STEP_S = 0.25
@@ -39,13 +39,12 @@ def unbounded(mission: Mission, drive: Track) -> Needs:
     out, uas = _Outbound(mission, drive), mission.settings.uas
     flight_s = out.flight_s(least_s=out.range_m / out.top_mps)
     is_possible = out.is_open & (out.range_m <= out.top_mps * flight_s * (1 + 1e-9))
-    out_j = out.power_w(out.heading * out.range_m / flight_s) * flight_s
+    out_j = out.power.power_w(out.heading * out.range_m / flight_s) * flight_s
     empty = PowerModel.of(mission.settings, loaded=False)
     home = mission.ways.from_places(out.end_m, as_complex(mission.landing_site_m))
-    direction = _pairs(home.first_m / (abs(home.first_m) + 1e-9))
-    speed_mps = empty.cheapest_speed_mps(direction)
-    home_s = np.maximum(home.length_m - mission.settings.handover.radius_m, 0.0) / speed_mps
-    energy_j = out_j + out.fixed_j + empty.power_w(direction * speed_mps[:, None]) * home_s
+    home_m = np.maximum(home.length_m - mission.settings.handover.radius_m, 0.0)
+    home_j = empty.straight_j(home.first_m * home_m / (abs(home.first_m) + 1e-9))
+    energy_j = out_j + out.fixed_j + home_j
     least_j = float(energy_j.min(where=is_possible, initial=np.inf)) + uas.landing.energy_j
     return Needs(least_j, least_j + uas.reserve_j)
 
@@ -75,7 +74,7 @@ def flyable(mission: Mission, drive: Track) -> Needs:
     is_possible = out.is_open & (abs(cruise_mps) <= out.top_mps)
     is_possible &= sum(map(abs, changes_mps(cruise_mps))) <= accel_mps2 * flight_s
     is_possible &= out.swerve_mps <= 2 * slip_mps + accel_mps2 * mission.settings.handover.hold_s
-    spent_j = out.power_w(cruise_mps) * flight_s + out.fixed_j
+    spent_j = out.power.power_w(cruise_mps) * flight_s + out.fixed_j
 
     known = Wind(*mission.settings.wind_mps)
     loaded, empty = (Homing(mission, known, loaded=each) for each in (True, False))
@@ -95,7 +94,7 @@ class _Outbound:
 
     def __init__(self, mission: Mission, drive: Track) -> None:
         self._uas, handover = mission.settings.uas, mission.settings.handover
-        self._power = power = PowerModel.of(mission.settings, loaded=True)
+        self.power = power = PowerModel.of(mission.settings, loaded=True)
         climb_s, hold_s = self._uas.takeoff.duration_s, handover.hold_s
         time_s = np.arange(climb_s + _STEP_S, drive.duration_s - hold_s, _STEP_S)
         self._most_s = time_s - climb_s
@@ -113,7 +112,7 @@ class _Outbound:
         self.range_m = np.maximum(back.length_m - handover.radius_m, 0.0)
         quickest = quickest_s(back, power, self._uas, backwards=True)
         self.top_mps = (back.length_m + 1e-9) / (quickest + 1e-9)
-        hold_mps = (end_m - meeting_m) / max(hold_s, 1e-9)
+        hold_mps = as_complexes(end_m - meeting_m) / max(hold_s, 1e-9)
         self.is_open = power.excess_speed_mps(hold_mps) <= handover.relative_speed_mps
         self.is_open &= mission.airspace.meeting_room_m(meeting_m) >= -handover.radius_m
 
@@ -121,12 +120,5 @@ class _Outbound:
         """All the time there is, unless the aircraft may wait on the ground."""
         if self._uas.launch == "now":
             return self._most_s
-        cheapest_s = np.maximum(self.range_m / self._power.thrifty_speed_mps, least_s)
+        cheapest_s = np.maximum(self.range_m / self.power.thrifty_speed_mps, least_s)
         return np.clip(cheapest_s, 1e-3, self._most_s)
-
-    def power_w(self, velocity_mps: OneOrMany) -> Array:
-        return self._power.power_w(_pairs(velocity_mps))
-
-
-def _pairs(east_north: OneOrMany) -> Array:
-    return paired(east_north.real, east_north.imag)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
 
 from rendezvous_planner.autonomy.driver.traffic import learn_traffic
-from rendezvous_planner.formats.flight_record import SUMMARY_FORMAT, FlightRecord, json_number
+from rendezvous_planner.formats.flight_record import SUMMARY_FORMAT, json_number
+from rendezvous_planner.formats.results import trace_text
 from rendezvous_planner.sim.flight import Scenario, fly
 from rendezvous_planner.sim.receiver import receive
 from rendezvous_planner.studies.chances import ChanceBand, chance_bands
@@ -91,18 +92,18 @@ def evaluate(
     scenarios: Sequence[Scenario],
     extras: Extras,
     workers: Workers,
-    on_flight: Callable[[FlightRecord], None] = lambda _: None,
+    on_trace: Callable[[str, str], None] | None = None,
 ) -> Evaluation:
-    """The scenarios share one mission. `on_flight` gets each record, whose trace is not kept."""
+    """The scenarios share one mission. `on_trace` gets each drive's name, and its trace as CSV."""
     mission = scenarios[0].mission
     flights, endings, rows = [], [], []
-    for record, its_rows in workers.run(
-        "flights", [partial(_fly_and_forecast, s) for s in scenarios]
-    ):
-        on_flight(record)
-        flights.append(record.summary())
-        endings.append(_recorded_ending(mission, record))
-        rows += its_rows
+    jobs = [partial(_fly_and_forecast, each, with_trace=bool(on_trace)) for each in scenarios]
+    for flown in workers.run("flights", jobs):
+        if on_trace:
+            on_trace(flown.summary["drive"], flown.trace_text)
+        flights.append(flown.summary)
+        endings.append(flown.ending)
+        rows += flown.forecasts
     result = Evaluation(mission.name, Tally(endings), flights, rows, score_forecasts(rows))
     result = replace(result, chances=chance_bands(flights, mission.settings))
     if extras.references:
@@ -164,30 +165,40 @@ def _with_sweeps(
     )
 
 
-def _fly_and_forecast(scenario: Scenario) -> tuple[FlightRecord, list[ForecastRow]]:
+class _Flown(NamedTuple):
+    """Far quicker to send back from a worker than the flight's record."""
+
+    summary: dict[str, Any]
+    ending: Ending
+    forecasts: list[ForecastRow]
+    trace_text: str
+
+
+def _fly_and_forecast(scenario: Scenario, *, with_trace: bool = False) -> _Flown:
     mission, drive = scenario.mission, scenario.drive
     fixes = scenario.fixes
     if fixes is None:
         fixes = receive(drive, mission, generator(scenario.seed, Stream.RECEIVER))
-    record = replace(fly(scenario), cycles=())
+    record = fly(scenario if scenario.others else replace(scenario, fixes=fixes))
     own = [each for each in fixes if each.data.car == 0]
-    return replace(record, drive=drive.name), forecast_drive(mission, scenario.traffic, drive, own)
+    return _Flown(
+        replace(record, drive=drive.name).summary(),
+        ending(mission, record.outcome, record.trace[-1].energy_j),
+        forecast_drive(mission, scenario.traffic, drive, own),
+        trace_text(record.trace) if with_trace else "",
+    )
 
 
 def _references(
     scenario: Scenario, literal: Scenario
 ) -> tuple[dict[str, Ending], list[ForecastRow]]:
-    record, rows = _fly_and_forecast(literal)
+    flown = _fly_and_forecast(literal)
     endings = {
         "lead_pursuit": lead_pursuit(scenario, keep_reserve=True),
         "lead_pursuit_into_reserve": lead_pursuit(scenario, keep_reserve=False),
-        "paper_model": _recorded_ending(literal.mission, record),
+        "paper_model": flown.ending,
     }
-    return endings, rows
-
-
-def _recorded_ending(mission: Mission, record: FlightRecord) -> Ending:
-    return ending(mission, record.outcome, record.trace[-1].energy_j)
+    return endings, flown.forecasts
 
 
 def _score_summary(score: ForecastScore) -> dict[str, Any]:

@@ -34,8 +34,8 @@ class Attitude(NamedTuple):
 
     def unit(self) -> Attitude:
         """One left at zero turns nothing."""
-        size = math.hypot(*self)
-        return Attitude(*(each / size for each in self)) if size else Attitude()
+        (w, x, y, z), size = self, math.hypot(*self)
+        return Attitude(w / size, x / size, y / size, z / size) if size else Attitude()
 
     def inverse(self) -> Attitude:
         return Attitude(self.w, -self.x, -self.y, -self.z)

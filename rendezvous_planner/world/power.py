@@ -6,19 +6,8 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from rendezvous_planner.world.settings.mission import MissionSettings
-from rendezvous_planner.world.vectors import (
-    Array,
-    OneOrMany,
-    dots,
-    larger,
-    length,
-    lengths,
-    limited,
-    smaller,
-)
+from rendezvous_planner.world.vectors import OneOrMany, capped, larger, smaller
 from rendezvous_planner.world.wind import Wind
 
 CLIMB_SHARE_PER_MPS = 0.1  # of the hover's power: the weight lifted, by rotors of usual efficiency
@@ -30,12 +19,13 @@ _CRAWL_MPS = 0.1  # against a wind too strong to fly in, so that a way is dear a
 class PowerModel:
     """The aircraft, loaded or empty, in a steady wind. Velocities are over the ground.
 
+    Vectors are `east + north·j`, and may be one or many.
     The speed limit holds both through the air and over the ground, where autopilots apply it.
     """
 
     hover_w: float
     drag: float
-    wind_mps: Array
+    wind_mps: complex
     max_speed_mps: float
 
     @classmethod
@@ -45,29 +35,27 @@ class PowerModel:
         curve = uas.power.loaded if loaded else uas.power.empty
         return cls(curve.hover_w, curve.drag, wind.velocity_mps, uas.max_speed_mps)
 
-    @cached_property
-    def _wind_speed_mps(self) -> float:
-        return length(self.wind_mps)
+    def airspeed_mps(self, velocity_mps: OneOrMany) -> OneOrMany:
+        return abs(velocity_mps - self.wind_mps if self.wind_mps else velocity_mps)
 
-    @cached_property
-    def _is_calm(self) -> bool:
-        return not self.wind_mps.any()
+    def tailwind_mps(self, direction: OneOrMany) -> OneOrMany:
+        """The part of the wind that is along unit vectors. In still air, one plain zero."""
+        return (direction * self.wind_mps.conjugate()).real if self.wind_mps else 0.0
 
-    def power_w(self, velocity_mps: Array) -> Array:
-        air_mps = velocity_mps if self._is_calm else velocity_mps - self.wind_mps
-        return self.hover_w + self.drag * dots(air_mps, air_mps)
+    def power_w(self, velocity_mps: OneOrMany) -> OneOrMany:
+        return self.power_at_airspeed_w(self.airspeed_mps(velocity_mps))
 
     def power_at_airspeed_w(self, airspeed_mps: OneOrMany) -> OneOrMany:
         return self.hover_w + self.drag * airspeed_mps * airspeed_mps
 
-    def leg_j(self, displacement_m: Array, duration_s: float) -> float:
-        air_m = length(displacement_m - self.wind_mps * duration_s)
-        return self.hover_w * duration_s + self.drag * air_m**2 / duration_s
+    def leg_j(self, displacement_m: complex, duration_s: float) -> float:
+        air_m = abs(displacement_m - self.wind_mps * duration_s)
+        return self.hover_w * duration_s + self.drag * air_m * air_m / duration_s
 
-    def overrun_m(self, displacement_m: Array, duration_s: float) -> float:
+    def overrun_m(self, displacement_m: complex, duration_s: float) -> float:
         """How much longer a leg is than the speed limit allows; negative when it is shorter."""
-        air_m = length(displacement_m - self.wind_mps * duration_s)
-        return max(air_m, length(displacement_m)) - self.max_speed_mps * duration_s
+        air_m = abs(displacement_m - self.wind_mps * duration_s)
+        return max(air_m, abs(displacement_m)) - self.max_speed_mps * duration_s
 
     @cached_property
     def thrifty_speed_mps(self) -> float:
@@ -77,29 +65,30 @@ class PowerModel:
         """
         if self.drag == 0:
             return math.inf
-        return math.sqrt(self.hover_w / self.drag + length(self.wind_mps) ** 2)
+        return math.sqrt(self.hover_w / self.drag + abs(self.wind_mps) ** 2)
 
-    def top_speed_mps(self, direction: Array, wind_error_mps: float = 0.0) -> Array:
-        """The ground speed along unit vectors that can be kept in any wind within the error."""
-        return self.top_speed_with_mps(dots(direction, self.wind_mps), wind_error_mps)
-
-    def top_speed_with_mps(self, tailwind_mps: OneOrMany, wind_error_mps: float = 0.0) -> OneOrMany:
-        """The same, from the part of the wind that is along the way."""
+    def top_speed_mps(self, tailwind_mps: OneOrMany, wind_error_mps: float = 0.0) -> OneOrMany:
+        """The ground speed that can be kept in any wind within the error."""
         airspeed_mps = max(self.max_speed_mps - wind_error_mps, 0.0)
-        spare = max(airspeed_mps**2 - self._wind_speed_mps**2, 0.0)
+        spare = max(airspeed_mps**2 - abs(self.wind_mps) ** 2, 0.0)
         speed_mps = tailwind_mps + (spare + tailwind_mps * tailwind_mps) ** 0.5
         return smaller(larger(speed_mps, _CRAWL_MPS), self.max_speed_mps)
 
-    def cheapest_speed_mps(self, direction: Array) -> Array:
-        return np.minimum(self.top_speed_mps(direction), self.thrifty_speed_mps)
+    def cheapest_speed_mps(self, tailwind_mps: OneOrMany) -> OneOrMany:
+        return smaller(self.top_speed_mps(tailwind_mps), self.thrifty_speed_mps)
 
-    def excess_speed_mps(self, velocity_mps: Array) -> Array:
+    def straight_j(self, leg_m: OneOrMany) -> OneOrMany:
+        """At the cheapest speed, with no start and no stop."""
+        distance_m = abs(leg_m)
+        direction = leg_m / (distance_m + 1e-9)
+        speed_mps = self.cheapest_speed_mps(self.tailwind_mps(direction))
+        return self.power_w(direction * speed_mps) * distance_m / speed_mps
+
+    def excess_speed_mps(self, velocity_mps: OneOrMany) -> OneOrMany:
         """By how much a velocity breaks the limit; negative when it does not."""
-        speed_mps = lengths(velocity_mps)
-        airspeed_mps = speed_mps if self._is_calm else lengths(velocity_mps - self.wind_mps)
-        return np.maximum(airspeed_mps, speed_mps) - self.max_speed_mps
+        return larger(self.airspeed_mps(velocity_mps), abs(velocity_mps)) - self.max_speed_mps
 
-    def flyable(self, velocity_mps: Array) -> Array:
+    def flyable(self, velocity_mps: complex) -> complex:
         """The velocity, brought within the limit."""
-        through_air_mps = self.wind_mps + limited(velocity_mps - self.wind_mps, self.max_speed_mps)
-        return limited(through_air_mps, self.max_speed_mps)
+        through_air_mps = self.wind_mps + capped(velocity_mps - self.wind_mps, self.max_speed_mps)
+        return capped(through_air_mps, self.max_speed_mps)

@@ -23,12 +23,10 @@ def nothing() -> Array:
 
 def length(single: Array) -> float:
     """The length of one vector; several times quicker than `np.linalg.norm`."""
-    return math.hypot(single[0], single[1])
+    return math.hypot(*single.tolist())
 
 
 def dots(first: Array, second: Array) -> Array:
-    if first.ndim == second.ndim == 1:
-        return first @ second
     products = first * second
     return products[..., 0] + products[..., 1]
 
@@ -61,6 +59,23 @@ def as_complex(single: Array) -> complex:
 
 def from_complex(east_north: complex) -> Array:
     return np.array((east_north.real, east_north.imag))
+
+
+def capped(east_north: complex, most: float) -> complex:
+    """As `limited`."""
+    size = abs(east_north)
+    return east_north if size <= most else east_north * (most / size)
+
+
+def unit_beyond(east_north: complex, least: float) -> complex:
+    """The vector's direction, or 0 if it is too short to have one."""
+    size = abs(east_north)
+    return east_north / size if size > least else 0j
+
+
+def dot(first: OneOrMany, second: OneOrMany) -> OneOrMany:
+    """Of vectors that are `east + north·j`."""
+    return (first * second.conjugate()).real
 
 
 def as_complexes(many: Array) -> OneOrMany:

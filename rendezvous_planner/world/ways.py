@@ -6,7 +6,7 @@ so the ways between all of those are worked out once.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -92,6 +92,10 @@ class Stations:
         return self._ways.airspace.meeting_room_m(self._route.point_at(self._progress_m))
 
     @cached_property
+    def least_room_m(self) -> float:
+        return float(self._room_m.min())
+
+    @cached_property
     def views(self) -> _Views:
         places_m = self._route.point_at(self._progress_m[::_STATIONS_FOR_EACH_VIEW])
         return self._ways.views_from(as_complexes(places_m))
@@ -100,10 +104,8 @@ class Stations:
         nearest = progress_m / (_STATIONS_FOR_EACH_VIEW * self._progress_m[1]) + 0.5
         return np.minimum(nearest.astype(np.intp), len(self.views.corners) - 1)
 
-    def shortfall_m(self, from_m: Array, to_m: Array, needed_m: float) -> OneOrMany:
+    def shortfall_m(self, from_m: Array, to_m: Array, needed_m: float) -> Array:
         """Zero if a stretch has this much room throughout; otherwise, roughly how much it lacks."""
-        if self._room_m.min() >= needed_m:
-            return 0.0
         lacking_m = np.maximum(needed_m - self._room_m, 0.0)
         sums_m = np.concatenate(([0.0], np.cumsum(lacking_m)))
         last, step_m = len(lacking_m) - 1, self._progress_m[1]
@@ -131,7 +133,9 @@ class Ways:
             _ = self._graph
 
     def along(self, route: Route) -> Stations:
-        return self._stations.setdefault(route, Stations(self, route))
+        if route not in self._stations:
+            self._stations[route] = Stations(self, route)
+        return self._stations[route]
 
     def between(self, start_m: complex, goal_m: complex) -> Way:
         if self.are_straight:
@@ -142,7 +146,7 @@ class Ways:
         return Way(complex(legs_m[0]), legs_m[None, 1:] if corners_m else None)
 
     def from_road(
-        self, routes: list[Route], progress_m: Array, start_m: OneOrMany, goal_m: complex
+        self, routes: Sequence[Route], progress_m: Array, start_m: OneOrMany, goal_m: complex
     ) -> Way:
         """From many places, each near this progress along the route of its first axis."""
         if self.are_straight:
@@ -158,7 +162,7 @@ class Ways:
         return _many_ways(start_m, _stops_m(bends_m, goal_m), row)
 
     def to_site(
-        self, routes: list[Route], progress_m: Array, start_m: OneOrMany, site_m: complex
+        self, routes: Sequence[Route], progress_m: Array, start_m: OneOrMany, site_m: complex
     ) -> Way:
         """As `from_road`, for a goal that is asked for again and again."""
         if self.are_straight:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from rendezvous_planner.world.settings.mission import MissionSettings
-from rendezvous_planner.world.vectors import Array, vector
 
 
 @dataclass(frozen=True)
@@ -21,5 +20,5 @@ class Wind:
         return cls(*settings.wind_mps, settings.wind_doubt_mps)
 
     @property
-    def velocity_mps(self) -> Array:
-        return vector(self.east_mps, self.north_mps)
+    def velocity_mps(self) -> complex:
+        return complex(self.east_mps, self.north_mps)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
 from support.driving import drive
 from support.missions import EAST, NORTH, fly_small, small
@@ -22,7 +21,7 @@ def test_an_unstated_wind_is_known_after_twenty_seconds_in_nine_flights_of_ten()
         record = fly_small(mission, drive(*EAST), seed, abort_at_s=21.0)
         first, later = (record.cycles[index].status.wind for index in (0, 20))
         assert first == Wind(0, 0, 8)
-        errors_mps.append(np.linalg.norm(later.velocity_mps - (0, 6)))
+        errors_mps.append(abs(later.velocity_mps - 6j))
         assert errors_mps[-1] < later.doubt_mps < 3
     assert sorted(errors_mps)[8] < 1.5
 

@@ -1,4 +1,5 @@
 import numpy as np
+import pymap3d
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -20,6 +21,14 @@ def test_a_thousandth_of_a_degree_at_45_north_has_its_textbook_lengths():
 def test_metres_survive_the_trip_through_degrees(lat, lon, east_m, north_m):
     frame, position_m = LocalFrame(lat, lon), np.array((east_m, north_m))
     assert frame.to_local(*frame.to_geodetic(position_m)) == pytest.approx(position_m, abs=0.01)
+
+
+@given(st.floats(-89, 89), st.floats(-180, 180), st.floats(-1, 1), st.floats(-1, 1))
+def test_one_fix_and_many_are_placed_as_pymap3d_places_them(lat, lon, north_deg, east_deg):
+    frame, point = LocalFrame(lat, lon), (lat + north_deg, lon + east_deg)
+    east_m, north_m, _ = pymap3d.geodetic2enu(*point, 0.0, lat, lon, 0.0)
+    assert frame.place_m(*point) == pytest.approx(complex(east_m, north_m), abs=1e-6)
+    assert frame.to_local(*np.transpose([point]))[0] == pytest.approx((east_m, north_m), abs=1e-6)
 
 
 def test_the_far_side_of_the_earth_is_far():

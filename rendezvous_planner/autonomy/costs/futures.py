@@ -12,7 +12,7 @@ import numpy as np
 from rendezvous_planner.autonomy.costs.meetings import Pricing
 from rendezvous_planner.autonomy.driver.values import LEVEL_SHARES, Forecast
 from rendezvous_planner.autonomy.values import EnergyState, UasState
-from rendezvous_planner.world.vectors import Array, OneOrMany, lengths
+from rendezvous_planner.world.vectors import Array, OneOrMany, as_complex
 
 _PACE_ROOM, _STARTING_S = 1.03, 8.0  # what a flight that is timed from the ground keeps in hand
 
@@ -42,19 +42,23 @@ class Futures:
         self.time_s, self.settings = time_s, pricing.mission.settings
         self.hover_w = energy.power_scale * self.settings.uas.power.loaded.hover_w
         self.probabilities = np.array([each.probability for each in forecast.routes])
-        self.shares = np.outer(self.probabilities, LEVEL_SHARES).ravel()
+        self.shares = (self.probabilities[:, None] * LEVEL_SHARES).ravel()
 
         ahead_s = forecast.issued_s + forecast.horizons_s[:-1] - time_s
         latest_s = longest_wait_s + self.settings.uas.takeoff.duration_s
         latest_s += energy.remaining_j / self.hover_w
         first = min(int(ahead_s.searchsorted(0.0, side="right")), len(ahead_s) - 1)
         kept = slice(first, max(int(ahead_s.searchsorted(latest_s, side="right")), first + 1))
-        steps_s = np.diff(forecast.horizons_s)
-        self.ahead_s, self.steps_s = ahead_s[kept], steps_s[kept]
-        progress_m = np.array([each.progress_m for each in forecast.routes])
-        speed_mps = (np.diff(progress_m) / steps_s)[..., kept]
-        accel_mps2 = np.diff(speed_mps, append=speed_mps[..., -1:]) / self.steps_s
-        self.meetings = pricing.meetings(forecast, progress_m[..., kept], speed_mps)
+        after = slice(kept.start + 1, kept.stop + 1)
+        self.ahead_s = ahead_s[kept]
+        self.steps_s = forecast.horizons_s[after] - forecast.horizons_s[kept]
+        progress_m, later_m = (
+            np.array([each.progress_m[:, times] for each in forecast.routes])
+            for times in (kept, after)
+        )
+        speed_mps, accel_mps2 = (later_m - progress_m) / self.steps_s, np.zeros(progress_m.shape)
+        accel_mps2[..., :-1] = (speed_mps[..., 1:] - speed_mps[..., :-1]) / self.steps_s[:-1]
+        self.meetings = pricing.meetings(forecast, progress_m, speed_mps)
         self.settling_s = self.rows(pricing.settling_s(self.meetings, abs(accel_mps2)))
         self.is_open = self.rows(self.meetings.obstacle_s == 0)
         self._retreat_j: Array | float = -np.inf
@@ -76,8 +80,8 @@ class Futures:
     def prices_if_timed(self) -> Prices:
         """For a take-off in good time for each meeting."""
         takeoff, power = self.settings.uas.takeoff, self.pricing.power
-        range_m = lengths(self.meetings.position_m - self.uas.position_m)
-        speed_mps = min(power.thrifty_speed_mps, power.top_speed_with_mps(0.0))
+        range_m = abs(self.meetings.position_m - as_complex(self.uas.position_m))
+        speed_mps = power.cheapest_speed_mps(0.0)
         needed_s = _PACE_ROOM * range_m / speed_mps + _STARTING_S
         flight_s = np.minimum(needed_s, self.ahead_s - takeoff.duration_s)
         return self._prices(flight_s, takeoff.energy_j)

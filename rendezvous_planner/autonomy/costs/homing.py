@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -59,21 +60,20 @@ class Homing:
         wind = wind or Wind.stated(mission.settings)
         self.power = PowerModel.of(mission.settings, wind, loaded=loaded)
         self.floor, self._ways = Floor.of(mission.settings), mission.ways
-        self._wind_mps, self._wind_error_mps = as_complex(wind.velocity_mps), wind.doubt_mps
+        self._wind_error_mps = wind.doubt_mps
 
     def best_way(self, uas: UasState, energy: EnergyState, sites_m: Array) -> WayHome:
         """The site that leaves most in the worst case."""
-        position_m, velocity_mps, climb_j = (
-            as_complex(uas.position_m),
-            as_complex(uas.velocity_mps),
-            0.0,
-        )
+        position_m, velocity_mps = as_complex(uas.position_m), as_complex(uas.velocity_mps)
+        climb_j = 0.0
         if up_s := climb_s(self._settings, uas.height_m):  # it keeps pace with the car meanwhile
             position_m, climb_j = position_m + velocity_mps * up_s, self.climb_j(velocity_mps, up_s)
-        ways = (self._ways.between(position_m, complex(*site_m)) for site_m in sites_m.tolist())
-        prices_j = [self.price_j(self.trip(way, velocity_mps), energy, climb_j) for way in ways]
-        best = min(range(len(prices_j)), key=lambda index: prices_j[index][1])
-        expected_j, needed_j = map(float, prices_j[best])
+        best, expected_j, needed_j = -1, math.nan, math.nan
+        for index, (east_m, north_m) in enumerate(sites_m.tolist()):
+            trip = self.trip(self._ways.between(position_m, complex(east_m, north_m)), velocity_mps)
+            prices_j = self.price_j(trip, energy, climb_j)
+            if best < 0 or prices_j[1] < needed_j:
+                best, expected_j, needed_j = index, float(prices_j[0]), float(prices_j[1])
         left_j = energy.remaining_j
         return WayHome(sites_m[best], left_j - self._uas.reserve_j - expected_j, left_j - needed_j)
 
@@ -81,7 +81,7 @@ class Homing:
         self, trip: Trip, energy: EnergyState, first_j: float = 0.0
     ) -> tuple[OneOrMany, OneOrMany]:
         """What a trip is expected to cost, and what the safety rule sets aside for it."""
-        modelled_j = first_j + self.expected_j(trip)
+        modelled_j = first_j + self._energy_j(trip, 0.0)
         error_mps = self._wind_error_mps
         worst_j = first_j + self._energy_j(trip, error_mps) if error_mps else modelled_j
         expected_j = energy.power_scale * modelled_j
@@ -89,33 +89,29 @@ class Homing:
 
     def climb_j(self, velocity_mps: OneOrMany, duration_s: float) -> OneOrMany:
         lifting_w = self.power.hover_w * CLIMB_SHARE_PER_MPS * self._settings.handover.climb_mps
-        level_w = self.power.power_at_airspeed_w(abs(velocity_mps - self._wind_mps))
-        return (level_w + lifting_w) * duration_s
+        return (self.power.power_w(velocity_mps) + lifting_w) * duration_s
 
     def trip(self, way: Way, velocity_mps: OneOrMany) -> Trip:
         """Home at the cheapest speed."""
-        power, accel_mps2, wind_mps = self.power, self._uas.max_accel_mps2, self._wind_mps
-        offset_m = way.first_m
+        power, accel_mps2, offset_m = self.power, self._uas.max_accel_mps2, way.first_m
         tailwind_mps, speed_mps, cruise_mps = self._cruise(offset_m)
-        airspeed_mps = abs(cruise_mps - wind_mps)
+        airspeed_mps = power.airspeed_mps(cruise_mps)
 
         # Turning takes time, so the straight leg in effect starts from where the turn drifts to.
         change_mps = velocity_mps - cruise_mps
         half_turn_s = abs(change_mps) / (2 * accel_mps2)
-        extra_w = power.drag * (abs(velocity_mps - wind_mps) ** 2 - airspeed_mps**2)
+        distance_m = abs(offset_m - change_mps * half_turn_s)
+        extra_w = power.drag * (power.airspeed_mps(velocity_mps) ** 2 - airspeed_mps**2)
+        fixed_j = larger(extra_w, 0.0) * half_turn_s + self._uas.landing.energy_j
         # Close to the site there is no straight leg: brake, then hop back to it.
         half_brake_s = abs(velocity_mps) / (2 * accel_mps2)
         hop_m = abs(offset_m - velocity_mps * half_brake_s)
         shortest_s = 2 * (half_brake_s + (hop_m / (BRAKING_SHARE * accel_mps2)) ** 0.5)
+        if way.onward_m is not None:
+            shortest_s = shortest_s * (way.last_m == offset_m)
+        stop_s = speed_mps / (2 * BRAKING_SHARE * accel_mps2)
         return Trip(
-            tailwind_mps=tailwind_mps,
-            distance_m=abs(offset_m - change_mps * half_turn_s),
-            speed_mps=speed_mps,
-            airspeed_mps=airspeed_mps,
-            stop_s=speed_mps / (2 * BRAKING_SHARE * accel_mps2),
-            shortest_s=shortest_s * (way.last_m == offset_m),
-            fixed_j=larger(extra_w, 0.0) * half_turn_s + self._uas.landing.energy_j,
-            way=way,
+            tailwind_mps, distance_m, speed_mps, airspeed_mps, stop_s, shortest_s, fixed_j, way
         )
 
     def expected_j(self, trip: Trip) -> OneOrMany:
@@ -131,10 +127,9 @@ class Homing:
 
     def _cruise(self, leg_m: OneOrMany) -> tuple[OneOrMany, OneOrMany, OneOrMany]:
         """The tailwind, and the cheapest speed and velocity."""
-        direction = leg_m / (abs(leg_m) + 1e-9)
-        tailwind_mps = (direction * self._wind_mps.conjugate()).real
-        power = self.power
-        speed_mps = smaller(power.top_speed_with_mps(tailwind_mps), power.thrifty_speed_mps)
+        direction = leg_m * (1 / (abs(leg_m) + 1e-9))
+        tailwind_mps = self.power.tailwind_mps(direction)
+        speed_mps = self.power.cheapest_speed_mps(tailwind_mps)
         return tailwind_mps, speed_mps, direction * speed_mps
 
     def _pace(
@@ -143,7 +138,7 @@ class Homing:
         """The speed and the power, in the worst wind within this error."""
         power = self.power
         if error_mps:
-            speed_mps = smaller(speed_mps, power.top_speed_with_mps(tailwind_mps, error_mps))
+            speed_mps = smaller(speed_mps, power.top_speed_mps(tailwind_mps, error_mps))
             air_mps = smaller(air_mps + error_mps, power.max_speed_mps)
         return speed_mps, power.power_at_airspeed_w(air_mps)
 
@@ -156,7 +151,7 @@ class Homing:
         if way.onward_m is None:
             return energy_j
         tailwind_mps, speed_mps, cruise_mps = self._cruise(way.onward_m)
-        air_mps = abs(cruise_mps - self._wind_mps)
+        air_mps = self.power.airspeed_mps(cruise_mps)
         speed_mps, onward_w = self._pace(tailwind_mps, speed_mps, air_mps, error_mps)
         bends_j = power_w * bends_s(way, self._uas)
         return energy_j + bends_j + way.onward(onward_w * abs(way.onward_m) / speed_mps)
@@ -166,12 +161,11 @@ def quickest_s(
     way: Way, power: PowerModel, settings: UasSettings, *, backwards: bool = False
 ) -> OneOrMany:
     """Along a way at top speed, with its bends but with no start and no stop."""
-    wind_mps = as_complex(-power.wind_mps if backwards else power.wind_mps)
 
     def duration_s(leg_m: OneOrMany) -> OneOrMany:
         length_m = abs(leg_m)
-        tailwind_mps = (leg_m * wind_mps.conjugate()).real / (length_m + 1e-9) if wind_mps else 0.0
-        return length_m / power.top_speed_with_mps(tailwind_mps)
+        direction = leg_m * ((-1 if backwards else 1) / (length_m + 1e-9))
+        return length_m / power.top_speed_mps(power.tailwind_mps(direction))
 
     if way.onward_m is None:
         return duration_s(way.first_m)

@@ -14,7 +14,7 @@ import numpy as np
 from rendezvous_planner.autonomy.costs.futures import Futures, Prices
 from rendezvous_planner.autonomy.values import Candidates, UasState
 from rendezvous_planner.world.settings.mission import MissionSettings
-from rendezvous_planner.world.vectors import Array, OneOrMany, as_complex, as_complexes, length
+from rendezvous_planner.world.vectors import Array, OneOrMany, as_complex, length
 
 _NOTICE_S = 10.0  # a meeting is known this long before it,
 _NOTICE_SHARE = 0.35  # or for this share of the time until it, if that is longer;
@@ -71,21 +71,21 @@ class Rehearsal:
         kept = slice(max(times[0] - 1, 0), times[-1] + 1) if len(times) else slice(1)
 
         def cut(table: OneOrMany) -> OneOrMany:
-            return table[self.indices, kept] if len(table) > 1 else table[:, kept]
+            return table[:, kept].take(self.indices, axis=0) if len(table) > 1 else table[:, kept]
 
         self._prices, self._spread_j = Prices(*map(cut, prices)), cut(spread_j)
         self._steps_s = futures.steps_s[kept]
-        self._place_m = cut(futures.rows(as_complexes(futures.meetings.position_m)))
-        self._car_mps = cut(futures.rows(as_complexes(futures.meetings.velocity_mps)))
+        self._place_m = cut(futures.rows(futures.meetings.position_m))
+        self._car_mps = cut(futures.rows(futures.meetings.velocity_mps))
 
         # A meeting that cannot be paid for is passed over, if a cheaper one is to come.
         margin_j = self._prices.margin_j + futures.settings.risk.kappa_j
-        slack_j = np.minimum(margin_j, self._prices.safety_j)
-        to_come_j = np.maximum.accumulate(np.where(cut(is_hopeful), slack_j, -np.inf)[:, ::-1], 1)
+        slack_j, is_hopeful = np.minimum(margin_j, self._prices.safety_j), cut(is_hopeful)
+        to_come_j = np.maximum.accumulate(np.where(is_hopeful, slack_j, -np.inf)[:, ::-1], 1)
         enough_j = _ENOUGH_IF_TIMED_S * futures.hover_w * (len(prices.flight_s) > 1)
         enough_j = np.minimum(to_come_j[:, ::-1] - self._spread_j / 2, enough_j)
         self._is_tried = cut(futures.is_open) & (slack_j >= enough_j)
-        self._is_hopeful = self._is_tried & cut(is_hopeful)
+        self._is_hopeful = self._is_tried & is_hopeful
         self._tries = self._is_tried * self._steps_s / cut(_settling_s(futures))
 
     @property
@@ -125,7 +125,7 @@ class Rehearsal:
         in_time = np.minimum(np.maximum((self._steps_s / 2 - late_s) / ramp_s, 0.0), 1.0)
 
         # Drag grows with the square of the airspeed, so a crooked or uneven flight costs more.
-        wind_mps = as_complex(pricing.power.wind_mps)
+        wind_mps = pricing.power.wind_mps
         straight_m = self._place_m - as_complex(self.futures.uas.position_m)
         extra_air = aimed_air + _squared(leg_m - wind_mps * notice_s) / notice_s
         extra_air -= _squared(straight_m - wind_mps * flight_s) / flight_s
@@ -135,7 +135,9 @@ class Rehearsal:
     def _endings(self, in_time: Array, extra_j: Array | float) -> Endings:
         # An aircraft that has once been with the car stays with it.
         tries = np.maximum.accumulate(in_time * self._is_tried, axis=-1) * self._tries
-        chance = np.exp(tries - np.cumsum(tries, axis=-1)) * -np.expm1(-tries)
+        chance = np.exp(-tries.cumsum(axis=-1))  # that it has not yet taken
+        chance[..., 1:] = chance[..., :-1] - chance[..., 1:]
+        chance[..., 0] = 1 - chance[..., 0]
         prices = self._prices
         return Endings(chance, prices.margin_j - extra_j, prices.safety_j - extra_j, self._spread_j)
 
@@ -156,7 +158,7 @@ def _flown(
 ) -> tuple[OneOrMany, OneOrMany, Array]:
     """Position, velocity and the integral of the airspeed's square, as (aim, 1, time)."""
     uas, power, ways = futures.uas, futures.pricing.power, futures.pricing.mission.ways
-    here_m, wind_mps = as_complex(uas.position_m), as_complex(power.wind_mps)
+    here_m, wind_mps = as_complex(uas.position_m), power.wind_mps
     each_way = [ways.between(here_m, aim.position_m) for aim in aims]
     columns = (
         [w.first_m for w in each_way],
@@ -165,7 +167,7 @@ def _flown(
     )
     first_m, length_m, end_m, speed_mps = (np.array(each)[:, None, None] for each in columns)
     heading = first_m / (abs(first_m) + 1e-9)
-    top_mps = power.top_speed_with_mps((heading * wind_mps.conjugate()).real)
+    top_mps = power.top_speed_mps(power.tailwind_mps(heading))
     speed_mps = np.maximum(np.minimum(speed_mps, top_mps), 0.1)
     cruise_mps = heading * speed_mps
     change_mps = as_complex(uas.velocity_mps) - cruise_mps
@@ -186,4 +188,4 @@ def _flown(
 
 
 def _squared(east_north: OneOrMany) -> OneOrMany:
-    return east_north.real**2 + east_north.imag**2
+    return abs(east_north) ** 2

@@ -41,7 +41,8 @@ class Analogues:
         least, most = library.usual_haste
         usual = min(max(haste, least), most)
         self._tempo = max(1 + haste, _SLOWEST_TEMPO) / max(1 + usual, _SLOWEST_TEMPO)
-        speed_mps, mean_speeds_mps = now.speed_mps / self._tempo, now.mean_speeds_mps / self._tempo
+        speed_mps = now.speed_mps / self._tempo
+        mean_speeds_mps = now.mean_speeds_mps(library.road) / self._tempo
         slow_s = now.slow_s if speed_mps < SLOW_MPS else 0.0
         self._traits = traits_of(here_m, slow_s, usual, speed_mps, mean_speeds_mps)
         near = library.moments_near(here_m, _WINDOW_M)

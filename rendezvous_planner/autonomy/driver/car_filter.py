@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
+
+from rendezvous_planner.world.vectors import unit_beyond
 
 TOP_SPEED_MPS = 70.0
 
@@ -32,8 +33,7 @@ _MISFIT_LASTS_S = 4.0
 _FREQUENT_S, _NOISE_LEARNED_IN_S, _LEAST_NOISE_MPS = 0.15, 3.0, 0.03
 
 
-@dataclass(frozen=True)
-class LocalFix:
+class LocalFix(NamedTuple):
     """A sane fix in the mission's frame. Vectors are `east + north·j`: far quicker than arrays."""
 
     time_s: float
@@ -62,6 +62,7 @@ class CarFilter:
         self._vv = 15.0**2 if first.velocity_mps is None else self._speed_noise
         self._fit = 2.0  # the mean of the squared innovations, in variances
         self._pv = self._pa = self._va = 0.0
+        self._sum_up()
 
     @classmethod
     def by_marker(cls, first: LocalFix, velocity_mps: complex) -> CarFilter:
@@ -81,10 +82,6 @@ class CarFilter:
         return math.sqrt(self._pp)
 
     @property
-    def speed_std_mps(self) -> float:
-        return math.sqrt(self._vv)
-
-    @property
     def velocity_error_mps(self) -> float:
         """On each axis. From positions alone it goes by how well they have lately fitted, since
         `speed_std_mps` then allows for a manoeuvre at any moment."""
@@ -94,11 +91,6 @@ class CarFilter:
     @property
     def knows_velocity(self) -> bool:
         return self._vv < _KNOWN_MPS**2
-
-    @property
-    def heading(self) -> complex:
-        """A unit vector, or 0 if the car is too slow to be told from a standing one."""
-        return unit_beyond(self.velocity_mps, max(_CREEP_MPS, 2 * self.speed_std_mps))
 
     def can_reach(self, reading: LocalFix) -> bool:
         """Whether any car could have got there from here."""
@@ -126,11 +118,18 @@ class CarFilter:
         is_braking = (self._accel_mps2 * before_mps.conjugate()).real < 0
         if is_braking and abs(self.velocity_mps) < _CREEP_MPS:  # brakes do not drive it backwards
             self._accel_mps2 = 0j
+        self._sum_up()
 
     def use_old_velocity(self, velocity_mps: complex, age_s: float, doubt_s: float) -> None:
         """One from another sensor, whose moment is only known to within `doubt_s`."""
         change_mps = (abs(self._accel_mps2) + 0.5) * doubt_s
         self._use_velocity(velocity_mps + self._accel_mps2 * age_s, 0.3**2 + change_mps**2)
+        self._sum_up()
+
+    def _sum_up(self) -> None:
+        self.speed_std_mps = math.sqrt(self._vv)
+        # A unit vector, or 0 if the car is too slow to be told from a standing one.
+        self.heading = unit_beyond(self.velocity_mps, max(_CREEP_MPS, 2 * self.speed_std_mps))
 
     def _predict(self, step_s: float, unrest: _Unrest) -> None:
         kept = math.exp(-step_s / _ACCEL_LASTS_S)
@@ -216,9 +215,3 @@ class CarFilter:
         self._vv -= v * v / total
         self._va -= v * a / total
         self._aa -= a * a / total
-
-
-def unit_beyond(east_north: complex, least: float) -> complex:
-    """The vector's direction, or 0 if it is too short to have one."""
-    size = abs(east_north)
-    return east_north / size if size > least else 0j

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,8 +37,7 @@ _SMOOTHING_S = 1.5
 _MISFIT_MEMORY_S = 40.0
 
 
-@dataclass(frozen=True)
-class _Sample:
+class _Sample(NamedTuple):
     elapsed_s: float
     historical_mps: float
     deviation_mps: float
@@ -91,8 +90,9 @@ class Habits:
     def posterior(self) -> Posterior:
         """Brought up to date with the samples since the last call."""
         if self._pending:
-            historical_mps = np.array([sample.historical_mps for sample in self._pending])
-            self._process.add(historical_mps, np.array([s.deviation_mps for s in self._pending]))
+            samples: Array = np.array([*zip(*self._pending, strict=True)])
+            historical_mps, deviation_mps = samples[1, :], samples[2, :]
+            self._process.add(historical_mps, deviation_mps)
             self._posterior = self._predict()
             if self._timed:
                 self._check_fit(np.interp(historical_mps, self._grid_mps, self._posterior.mean_mps))

@@ -33,7 +33,7 @@ class Posterior:
 
         Its variance is the double integral of the covariance.
         """
-        variance_m2 = np.einsum("ij,ij->i", spent_s @ self.covariance, spent_s)
+        variance_m2 = (spent_s @ self.covariance * spent_s).sum(axis=1)
         return Spread(spent_s @ (self.historical_mps + self.mean_mps), np.maximum(variance_m2, 0.0))
 
 
@@ -58,20 +58,23 @@ def timed_distance_m(history: TimedHistory, elapsed_s: float, ahead_s: Array) ->
     return history.mean_mps * ahead_s + history.amplitude_mps * scale_s * swing
 
 
-def integrate_in_time(
-    history: TimedHistory, posterior: Posterior, elapsed_s: float, ahead_s: Array
-) -> Spread:
-    """The history repeats, so one period serves for any horizon."""
-    step_s = 2 * math.pi * history.time_scale_s / _STEPS_A_PERIOD
-    middles_s = elapsed_s + step_s * (np.arange(_STEPS_A_PERIOD) + 0.5)
-    shares = shares_of(timed_speed_mps(history, middles_s), posterior.historical_mps)
-    totals = shares.cumsum(axis=0)
-    periods, steps = np.divmod(ahead_s / step_s, _STEPS_A_PERIOD)
-    step = steps.astype(np.intp)
-    spent = (
-        periods[:, None] * totals[-1] + totals[step] - (step + 1 - steps)[:, None] * shares[step]
-    )
-    return posterior.integral(spent * step_s)
+class TimedIntegral:
+    """For a history by time. It repeats, so one period, summed once, serves for any horizon."""
+
+    def __init__(self, history: TimedHistory, grid_mps: Array) -> None:
+        self._step_s = 2 * math.pi * history.time_scale_s / _STEPS_A_PERIOD
+        middles_s = self._step_s * (np.arange(_STEPS_A_PERIOD) + 0.5)
+        self._spent_s = self._step_s * shares_of(timed_speed_mps(history, middles_s), grid_mps)
+        self._before_s = self._spent_s.cumsum(axis=0) - self._spent_s
+        self._period_s = self._spent_s.sum(axis=0)
+
+    def spread(self, posterior: Posterior, elapsed_s: float, ahead_s: Array) -> Spread:
+        steps = (np.concatenate(((0.0,), ahead_s)) + elapsed_s) / self._step_s
+        whole = np.floor(steps)
+        periods, step = np.divmod(whole.astype(np.intp), _STEPS_A_PERIOD)
+        spent_s = periods[:, None] * self._period_s + self._before_s.take(step, axis=0)
+        spent_s += (steps - whole)[:, None] * self._spent_s.take(step, axis=0)
+        return posterior.integral(spent_s[1:] - spent_s[0])
 
 
 def integrate_along(road: Pace, posterior: Posterior, from_m: float, ahead_s: Array) -> Spread:

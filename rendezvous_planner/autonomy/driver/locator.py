@@ -8,21 +8,31 @@ from collections import Counter, deque
 from dataclasses import replace
 from functools import lru_cache
 from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
-from rendezvous_planner.autonomy.driver.car_filter import CarFilter, unit_beyond
+from rendezvous_planner.autonomy.driver.car_filter import CarFilter
 from rendezvous_planner.autonomy.driver.clock import CarClock
 from rendezvous_planner.autonomy.driver.marker import MarkerTracker
 from rendezvous_planner.autonomy.driver.values import ROAD_STEP_M, CarEstimate, Sighting
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.route import Route
-from rendezvous_planner.world.vectors import Array, from_complex
+from rendezvous_planner.world.vectors import Array, OneOrMany, from_complex, unit_beyond
 
 _JOINS_ROAD = np.exp(-np.arange(30) * ROAD_STEP_M / 15.0)  # how much of its own heading it keeps
 _BEARING_STEP_M = 1.0
+_STRIDE = round(ROAD_STEP_M / _BEARING_STEP_M)
 _ROLLING_MPS = 0.7
 _REMEMBERED_ACCURACIES = 9
+
+
+class Place(NamedTuple):
+    """On the likeliest route."""
+
+    route: Route
+    progress_m: float
+    direction: complex
 
 
 class Locator:
@@ -34,11 +44,11 @@ class Locator:
         self._variances_m2: deque[float] = deque(maxlen=_REMEMBERED_ACCURACIES)
         self._car: CarFilter | None = None
         self._heading = 1 + 0j
-        self._place: tuple[Route, float] | None = None
+        self._place: Place | None = None
         self._by_fixes: CarEstimate | None = None
 
-    def follow(self, car: CarFilter, received_s: float, place: tuple[Route, float] | None) -> None:
-        """After each fix that was used. `place` is the likeliest route, and the progress on it."""
+    def follow(self, car: CarFilter, received_s: float, place: Place | None) -> None:
+        """After each fix that was used."""
         if car is not self._car:  # it was found anew, and may have another clock
             self.clock = CarClock(self._settings.driver)
         self.clock.hear(car.time_s, received_s)
@@ -47,7 +57,7 @@ class Locator:
         if heading := _heading(car):
             self._heading = heading
         elif place:
-            self._heading = complex(*place[0].direction_at(place[1]))
+            self._heading = place.direction
         by_marker = self.marker.followed(car.time_s + self.clock.shift_s)
         if by_marker and car.measured_mps is not None:
             age_s = by_marker.time_s - car.time_s - self.clock.shift_s
@@ -64,19 +74,19 @@ class Locator:
         if reason:
             self.dropped_sightings[reason] += 1
 
-    def estimate(self, time_s: float, advice: str) -> CarEstimate | None:
+    def estimate(self, time_s: float) -> CarEstimate | None:
         """By the marker while it is seen, and else by the fixes, less the error that it showed."""
         if self._car is None:
             return None
         marker, by_fixes = self.marker, self._estimate_by_fixes(self._car)
-        is_refused = time_s - marker.refused_s <= self._settings.handover.marker_timeout_s
         if car := marker.followed(time_s):
-            estimate = self._estimate_by_marker(car, by_fixes)
-        elif marker.offset_m.any():
-            estimate = replace(by_fixes, road_m=by_fixes.road_m + marker.offset_m)
-        else:
-            estimate = by_fixes
-        return replace(estimate, time_s=time_s, marker_refused=is_refused, advice=advice)
+            return self._estimate_by_marker(car, by_fixes)
+        if marker.offset_m:
+            return replace(by_fixes, road_m=by_fixes.road_m + from_complex(marker.offset_m))
+        return by_fixes
+
+    def has_refused_marker(self, time_s: float) -> bool:
+        return time_s - self.marker.refused_s <= self._settings.handover.marker_timeout_s
 
     def _estimate_by_fixes(self, car: CarFilter) -> CarEstimate:
         if self._by_fixes is None:
@@ -103,7 +113,7 @@ class Locator:
             time_s=car.time_s,
             driver_id=by_fixes.driver_id,
             seen_s=car.time_s,
-            road_m=self._road_m(car, since_fix_m) + self.marker.frame_m,
+            road_m=self._road_m(car, since_fix_m, self.marker.frame_m),
             velocity_mps=from_complex(car.velocity_mps),
             accel_mps2=from_complex(car.accel_mps2),
             position_std_m=car.position_std_m,
@@ -112,21 +122,18 @@ class Locator:
             marker_height_m=self.marker.height_m,
         )
 
-    def _road_m(self, car: CarFilter, since_fix_m: float) -> Array:
+    def _road_m(self, car: CarFilter, since_fix_m: float, origin_m: complex = 0j) -> Array:
         """From the car, along its own heading at first, and then turning as the road does."""
-        heading, road_m = (
-            _heading(car) or self._heading,
-            np.empty(len(_JOINS_ROAD) + 1, dtype=complex),
-        )
-        road_m[0], road_m[1:] = car.position_m, ROAD_STEP_M * heading
+        heading, count = _heading(car) or self._heading, len(_JOINS_ROAD)
+        road_m = np.empty(count + 1, dtype=complex)
+        road_m[0], road_m[1:] = origin_m + car.position_m, ROAD_STEP_M * heading
         if self._place:
-            route, progress_m = self._place
+            route, progress_m, _ = self._place
             first = max(round((progress_m + since_fix_m) / _BEARING_STEP_M), 0)
-            stride = round(ROAD_STEP_M / _BEARING_STEP_M)
-            bearings_rad = _bearings_rad(route)[first::stride][: len(_JOINS_ROAD)]
-            if len(bearings_rad) == len(_JOINS_ROAD):
-                off_rad = cmath.phase(heading * cmath.exp(-1j * bearings_rad[0]))
-                road_m[1:] = ROAD_STEP_M * np.exp(1j * (bearings_rad + off_rad * _JOINS_ROAD))
+            steps_m = _steps_m(route)[first : first + count * _STRIDE : _STRIDE]
+            if len(steps_m) == count:
+                off_rad = cmath.phase(heading / steps_m.item(0))
+                road_m[1:] = steps_m * np.exp(1j * off_rad * _JOINS_ROAD)
         return road_m.cumsum().view(float).reshape(-1, 2)
 
 
@@ -136,11 +143,11 @@ def _heading(car: CarFilter) -> complex:
 
 
 @lru_cache(maxsize=32)
-def _bearings_rad(route: Route) -> Array:
-    """At even steps, with the map's corners rounded off, and straight on past its end."""
+def _steps_m(route: Route) -> OneOrMany:
+    """Which way it runs, at even steps: with corners rounded off, and straight on past its end."""
     along_m = np.arange(0.0, route.length_m + ROAD_STEP_M * len(_JOINS_ROAD), _BEARING_STEP_M)
     along_m = np.minimum(along_m, route.length_m)
     chords_m = route.point_at(along_m + 1.5 * ROAD_STEP_M) - route.point_at(
         along_m - ROAD_STEP_M / 2
     )
-    return np.arctan2(chords_m[:, 1], chords_m[:, 0])
+    return ROAD_STEP_M * np.exp(1j * np.arctan2(chords_m[:, 1], chords_m[:, 0]))

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections import deque
-from dataclasses import replace
-from itertools import pairwise
+from typing import NamedTuple
 
 from rendezvous_planner.autonomy.driver.car_filter import CarFilter, LocalFix
 from rendezvous_planner.autonomy.driver.values import CarEstimate, Sighting
@@ -14,7 +14,7 @@ from rendezvous_planner.autonomy.values import UasState
 from rendezvous_planner.world.attitude import Attitude
 from rendezvous_planner.world.camera import Camera
 from rendezvous_planner.world.settings.handover import HandoverSettings
-from rendezvous_planner.world.vectors import Array, length, vector
+from rendezvous_planner.world.vectors import as_complex, length
 
 _KEPT_POSES = 100
 _POSE_GAP_S = 0.15  # the furthest that an image may lie from the odometry
@@ -27,6 +27,13 @@ _OFFSET_LEARNED_IN_S = 3.0
 _HEIGHT_SHARE = 0.4  # of each frame in the marker's height
 
 
+class _Pose(NamedTuple):
+    time_s: float
+    position_m: complex  # in the tracker's frame
+    velocity_mps: complex
+    uas: UasState
+
+
 class MarkerTracker:
     """It works in the frame that the aircraft's own velocity adds up to.
 
@@ -37,13 +44,13 @@ class MarkerTracker:
     def __init__(self, settings: HandoverSettings) -> None:
         self._settings = settings
         self._camera = Camera(settings.camera)
-        self._poses: deque[UasState] = deque(maxlen=_KEPT_POSES)
+        self._poses: deque[_Pose] = deque(maxlen=_KEPT_POSES)
         self._frames = 0
         self._car: CarFilter | None = None
         self.height_m = math.nan  # in odometry's frame
         self.refused_s = -math.inf  # when it was last seen where the car cannot be
-        self.frame_m = vector()  # where this frame's origin lies in odometry's
-        self.offset_m = vector()  # from where the fixes put the car
+        self.frame_m = 0j  # where this frame's origin lies in odometry's
+        self.offset_m = 0j  # from where the fixes put the car
 
     def followed(self, time_s: float) -> CarFilter | None:
         """The car by the marker, if that has been believed lately."""
@@ -55,46 +62,48 @@ class MarkerTracker:
         last = self._poses[-1] if self._poses else None
         if last and uas.time_s <= last.time_s:
             return
+        position_m, velocity_mps = as_complex(uas.position_m), as_complex(uas.velocity_mps)
         if last and uas.time_s - last.time_s <= self._settings.marker_timeout_s:
-            flown_m = (last.velocity_mps + uas.velocity_mps) * (uas.time_s - last.time_s) / 2
-            self.frame_m = uas.position_m - last.position_m - flown_m
-        self._poses.append(replace(uas, position_m=uas.position_m - self.frame_m))
+            flown_m = (last.velocity_mps + velocity_mps) * (uas.time_s - last.time_s) / 2
+            self.frame_m = position_m - last.position_m - flown_m
+        self._poses.append(_Pose(uas.time_s, position_m - self.frame_m, velocity_mps, uas))
 
     def take(self, sighting: Sighting, by_fixes: CarEstimate) -> str:
         """Gives the reason for dropping it, or nothing."""
-        time_s, range_m = sighting.time_s, math.hypot(*sighting.optical_m)
-        place_m = self._place_m(sighting)
-        if place_m is None:
+        time_s, range_m = sighting.time_s, math.hypot(*sighting.optical_m.tolist())
+        placed = self._place_m(sighting)
+        if placed is None:
             return "no odometry at its stamp"
         if self._car and time_s <= self._car.time_s:
             return "late or out of order"
         noise_m = _FLOOR_NOISE_M + self._settings.camera.noise_share * range_m
-        fix = LocalFix(time_s, complex(*place_m[:2]), noise_m**2, None)
-        expected_m, expected_mps = (each[0] for each in path_of(by_fixes, [time_s]))
-        expected_m = expected_m - self.frame_m
-        if not length(place_m[:2] - expected_m) <= _reach_m(by_fixes, time_s):
+        place_m, up_m = placed
+        fix = LocalFix(time_s, place_m, noise_m**2, None)
+        ((expected_m, expected_mps),) = path_of(by_fixes, [time_s])
+        off_m = fix.position_m - (expected_m - self.frame_m)
+        if not abs(off_m) <= _reach_m(by_fixes, time_s):
             self.refused_s = time_s
             return "where the car cannot be"
         car = self._car
         if car is None or time_s - car.time_s > self._settings.marker_timeout_s:
-            self._begin(fix, float(place_m[2]), expected_mps)
-        elif self._continues(car, fix, float(place_m[2])):
-            if abs(car.velocity_mps - complex(*expected_mps)) > _reach_mps(by_fixes, time_s):
+            self._begin(fix, up_m, expected_mps)
+        elif self._continues(car, fix, up_m):
+            if abs(car.velocity_mps - expected_mps) > _reach_mps(by_fixes, time_s):
                 self.refused_s, self._car = time_s, None
                 return "moving unlike the car"
             share = min((time_s - car.time_s) / _OFFSET_LEARNED_IN_S, 1.0)
-            self.offset_m = self.offset_m + share * (place_m[:2] - expected_m - self.offset_m)
-            self.height_m += _HEIGHT_SHARE * (float(place_m[2]) - self.height_m)
+            self.offset_m += share * (off_m - self.offset_m)
+            self.height_m += _HEIGHT_SHARE * (up_m - self.height_m)
             self._frames += 1
             car.update(fix)
         elif self._frames < _FRAMES_TO_BELIEVE:
-            self._begin(fix, float(place_m[2]), expected_mps)
+            self._begin(fix, up_m, expected_mps)
         else:
             return "impossible jump"
         return ""
 
-    def _begin(self, fix: LocalFix, height_m: float, velocity_mps: Array) -> None:
-        self._car = CarFilter.by_marker(fix, complex(*velocity_mps))
+    def _begin(self, fix: LocalFix, height_m: float, velocity_mps: complex) -> None:
+        self._car = CarFilter.by_marker(fix, velocity_mps)
         self._frames, self.height_m = 1, height_m
 
     def _continues(self, car: CarFilter, fix: LocalFix, height_m: float) -> bool:
@@ -103,22 +112,22 @@ class MarkerTracker:
         off_m = abs(fix.position_m - car.position_m - car.velocity_mps * step_s)
         return math.hypot(off_m, height_m - self.height_m) <= _LEAP_M + _GATE_SIGMAS * noise_m
 
-    def _place_m(self, sighting: Sighting) -> Array | None:
-        """East, north and up, by the pose at the moment of the image."""
+    def _place_m(self, sighting: Sighting) -> tuple[complex, float] | None:
+        """With its height, by the pose at the moment of the image."""
         time_s, poses = sighting.time_s, self._poses
-        near = min(poses, key=lambda each: abs(each.time_s - time_s), default=None)
+        after = bisect_left(poses, time_s, key=lambda each: each.time_s)
+        around = [poses[index] for index in (after - 1, after) if 0 <= index < len(poses)]
+        near = min(around, key=lambda each: abs(each.time_s - time_s), default=None)
         if near is None or abs(near.time_s - time_s) > _POSE_GAP_S:
             return None
-        attitude = near.attitude
-        for later, earlier in pairwise(reversed(poses)):
-            if earlier.time_s <= time_s <= later.time_s:
-                share = (time_s - earlier.time_s) / (later.time_s - earlier.time_s)
-                attitude = _between(earlier.attitude, later.attitude, share)
-                break
-        place_m = self._camera.offset_m(sighting.optical_m, attitude)
-        place_m[:2] += near.position_m + near.velocity_mps * (time_s - near.time_s)
-        place_m[2] += near.height_m + near.climb_mps * (time_s - near.time_s)
-        return place_m
+        attitude, ahead_s = near.uas.attitude, time_s - near.time_s
+        if len(around) == 2:
+            earlier, later = around
+            share = (time_s - earlier.time_s) / (later.time_s - earlier.time_s)
+            attitude = _between(earlier.uas.attitude, later.uas.attitude, share)
+        east_m, north_m, up_m = self._camera.offset_m(sighting.optical_m, attitude).tolist()
+        place_m = complex(east_m, north_m) + near.position_m + near.velocity_mps * ahead_s
+        return place_m, up_m + near.uas.height_m + near.uas.climb_mps * ahead_s
 
 
 def _between(first: Attitude, second: Attitude, share: float) -> Attitude:

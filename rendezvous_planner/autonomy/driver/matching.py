@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +12,10 @@ from rendezvous_planner.world.vectors import Array
 
 _WRONG_WAY_M = 12.0  # driving against a segment counts as lying this much further from it
 _SAME_FIT_M = 6.0  # passages of a route that fit within this of the best are tied
+_FEW_SEGMENTS = 6  # are quicker to try one by one than as arrays
 
 
-@dataclass(frozen=True)
-class Match:
+class Match(NamedTuple):
     progress_m: float
     offset_m: complex  # from the route to the car
     direction: complex
@@ -23,6 +23,9 @@ class Match:
     def alignment(self, heading: complex) -> float:
         """1 when driving along the route, 0 across it and -1 against it."""
         return (heading * self.direction.conjugate()).real
+
+    def misfit_m(self, heading: complex) -> float:
+        return abs(self.offset_m) - _WRONG_WAY_M / 2 * self.alignment(heading)
 
 
 class Matcher:
@@ -34,13 +37,18 @@ class Matcher:
         self._directions = route.directions[:, 0] + 1j * route.directions[:, 1]
         self._lengths_m = np.diff(route.corners_m)
         self._corners_m: list[float] = route.corners_m[:-1].tolist()
+        columns = self._starts.tolist(), self._directions.tolist(), self._lengths_m.tolist()
+        self._segments: list[tuple[complex, complex, float]] = list(zip(*columns, strict=True))
 
     def near(self, position_m: complex, heading: complex, from_m: float, to_m: float) -> Match:
         """The best match on the segments that touch a stretch. `heading` is a unit vector or 0."""
-        first = max(bisect_right(self._corners_m, from_m) - 1, 0)
-        end = max(bisect_right(self._corners_m, to_m), 1)
-        if end - first > 1:
+        first = (bisect_right(self._corners_m, from_m) or 1) - 1
+        end = bisect_right(self._corners_m, to_m) or 1
+        if end - first > _FEW_SEGMENTS:
             first += int(self._misfits_m(position_m, heading, slice(first, end)).argmin())
+        elif end - first > 1:
+            matches = [self._on_segment(position_m, segment) for segment in range(first, end)]
+            return min(matches, key=lambda each: each.misfit_m(heading))
         return self._on_segment(position_m, first)
 
     def anywhere(self, position_m: complex, heading: complex) -> Match:
@@ -58,9 +66,9 @@ class Matcher:
         return np.abs(local_m - along_m) - _WRONG_WAY_M / 2 * (heading * to_segment).real
 
     def _on_segment(self, position_m: complex, segment: int) -> Match:
-        direction = complex(self._directions[segment])
-        from_start_m = position_m - complex(self._starts[segment])
+        start_m, direction, length_m = self._segments[segment]
+        from_start_m = position_m - start_m
         along_m = (from_start_m * direction.conjugate()).real
-        along_m = min(max(along_m, 0.0), float(self._lengths_m[segment]))
+        along_m = 0.0 if along_m < 0 else length_m if along_m > length_m else along_m
         offset_m = from_start_m - along_m * direction
         return Match(self._corners_m[segment] + along_m, offset_m, direction)

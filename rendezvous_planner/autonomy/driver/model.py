@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from rendezvous_planner.autonomy.driver.habits import Habits
-from rendezvous_planner.autonomy.driver.locator import Locator
+from rendezvous_planner.autonomy.driver.locator import Locator, Place
 from rendezvous_planner.autonomy.driver.motion import Motion
 from rendezvous_planner.autonomy.driver.odds import RouteOdds
 from rendezvous_planner.autonomy.driver.progress import Outlook, ProgressForecaster
@@ -85,7 +85,7 @@ class DriverModel:
             if self._traffic.timed and car.measured_mps is not None:
                 speed_mps = abs(car.measured_mps)  # the filter's lag would be learned as a habit
             self._habits.watch(car.time_s - self._first_s, best.index, best.progress_m, speed_mps)
-        place = (self._mission.routes[best.index], best.progress_m) if best else None
+        place = Place(best.route, best.progress_m, best.match.direction) if best else None
         self._locator.follow(car, fix.time_s if received_s is None else received_s, place)
         return True
 
@@ -98,13 +98,22 @@ class DriverModel:
 
     def estimate(self, time_s: float) -> CarEstimate | None:
         """None until the car has been seen."""
-        car, last = self._locator.estimate(time_s, self.advice), self._last
-        if not (car and last and last.routes):
-            return car
-        likeliest = max(last.routes, key=lambda each: each.probability)
-        edges_s = _SPEED_EDGES_S + max(car.seen_s - last.issued_s, -_SPEED_EDGES_S[0])
-        progress_m = np.interp(edges_s, last.horizons_s, likeliest.quantile_m(0.5))
-        return replace(car, forecast_mps=progress_m[1:] - progress_m[:-1])
+        car, last = self._locator.estimate(time_s), self._last
+        if car is None:
+            return None
+        forecast_mps = car.forecast_mps
+        if last and last.routes:
+            likeliest = max(last.routes, key=lambda each: each.probability)
+            edges_s = _SPEED_EDGES_S + max(car.seen_s - last.issued_s, 0.5)
+            progress_m = np.interp(edges_s, last.horizons_s, likeliest.quantile_m(0.5))
+            forecast_mps = progress_m[1:] - progress_m[:-1]
+        return replace(
+            car,
+            time_s=time_s,
+            marker_refused=self._locator.has_refused_marker(time_s),
+            advice=self.advice,
+            forecast_mps=forecast_mps,
+        )
 
     def forecast(self, time_s: float) -> Forecast:
         clock = self._locator.clock
@@ -141,8 +150,7 @@ class DriverModel:
         if car is None or motion is None:
             return []
         cases = [
-            (libraries[i], motion.situation(libraries[i].road, self._tracker.progress_on(i, car)))
-            for i in routes
+            (libraries[i], motion.situation(self._tracker.progress_on(i, car))) for i in routes
         ]
         ahead_s = horizons_s + max(time_s - car.time_s - self._locator.clock.shift_s, 0.0)
         return self._forecaster.outlooks(cases, car.time_s - self._first_s, ahead_s)

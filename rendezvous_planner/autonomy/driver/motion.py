@@ -25,9 +25,19 @@ class Situation:
 
     progress_m: float  # negative before the route's start
     speed_mps: float
-    mean_speeds_mps: Array  # over each of LAGS_S
     slow_s: float  # how long it has been under SLOW_MPS
     stood_s: float
+    crumbs_s: list[float]  # some recent times, ending with that of the fix,
+    crumbs_m: list[float]  # and how far it had driven by each
+
+    def mean_speeds_mps(self, road: Pace) -> Array:
+        """Over each of LAGS_S."""
+        then_s, first_s = self.crumbs_s[-1] - LAGS_S, self.crumbs_s[0]
+        since_m = self.crumbs_m[-1] - np.interp(then_s, self.crumbs_s, self.crumbs_m)
+        if then_s[-1] < first_s:  # before it was seen, the car is taken to have kept pace
+            first_m = self.progress_m - since_m[-1]
+            since_m += first_m - road.progress_after(first_m, np.minimum(then_s - first_s, 0))
+        return since_m / LAGS_S
 
 
 class Motion:
@@ -61,12 +71,7 @@ class Motion:
             self._crumbs_s.append(car.time_s)
             self._crumbs_m.append(self.driven_m)
 
-    def situation(self, road: Pace, progress_m: float) -> Situation:
-        then_s = self._time_s - LAGS_S
-        crumbs_s, crumbs_m = [*self._crumbs_s, self._time_s], [*self._crumbs_m, self.driven_m]
-        since_m = self.driven_m - np.interp(then_s, crumbs_s, crumbs_m)
-        if then_s[-1] < crumbs_s[0]:  # before it was seen, the car is taken to have kept pace
-            first_m = progress_m - since_m[-1]
-            since_m += first_m - road.progress_after(first_m, np.minimum(then_s - crumbs_s[0], 0))
+    def situation(self, progress_m: float) -> Situation:
+        crumbs = [*self._crumbs_s, self._time_s], [*self._crumbs_m, self.driven_m]
         slow_s = self._time_s - self._fast_s
-        return Situation(progress_m, self.speed_mps, since_m / LAGS_S, slow_s, self.stood_s)
+        return Situation(progress_m, self.speed_mps, slow_s, self.stood_s, *crumbs)

@@ -8,11 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from rendezvous_planner.autonomy.driver.car_filter import TOP_SPEED_MPS, unit_beyond
+from rendezvous_planner.autonomy.driver.car_filter import TOP_SPEED_MPS
 from rendezvous_planner.autonomy.driver.matching import Matcher
 from rendezvous_planner.world.route import Route
 from rendezvous_planner.world.track import Track
-from rendezvous_planner.world.vectors import Array
+from rendezvous_planner.world.vectors import Array, unit_beyond
 
 _SHORTEST_M = 80.0
 _TURNED_M = 20.0

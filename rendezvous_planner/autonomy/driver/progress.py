@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from rendezvous_planner.autonomy.driver.analogues import Analogues
 from rendezvous_planner.autonomy.driver.habits import Habits
-from rendezvous_planner.autonomy.driver.integral import integrate_along, integrate_in_time
+from rendezvous_planner.autonomy.driver.integral import TimedIntegral, integrate_along
 from rendezvous_planner.autonomy.driver.library import Library
 from rendezvous_planner.autonomy.driver.motion import Situation
 from rendezvous_planner.autonomy.driver.pace import Pace
@@ -43,7 +43,8 @@ class Outlook:
 
 class ProgressForecaster:
     def __init__(self, habits: Habits, timed: TimedHistory | None, literal: bool) -> None:
-        self._habits, self._timed, self._literal = habits, timed, literal
+        self._habits, self._literal = habits, literal
+        self._timed = timed and TimedIntegral(timed, habits.posterior().historical_mps)
 
     def outlooks(
         self, cases: Sequence[tuple[Library, Situation]], elapsed_s: float, ahead_s: Array
@@ -70,9 +71,9 @@ class ProgressForecaster:
         progress_m = now.progress_m + np.maximum.accumulate(np.maximum(driven_m, 0.0), axis=1)
         return Outlook(np.minimum(np.maximum(progress_m, 0.0), road.length_m), typicality)
 
-    def _by_time_m(self, timed: TimedHistory, elapsed_s: float, ahead_s: Array) -> Array:
+    def _by_time_m(self, timed: TimedIntegral, elapsed_s: float, ahead_s: Array) -> Array:
         """The process integrated; unless literal, widened by its own errors."""
-        spread = integrate_in_time(timed, self._habits.posterior(), elapsed_s, ahead_s)
+        spread = timed.spread(self._habits.posterior(), elapsed_s, ahead_s)
         if self._literal:
             return spread.quantiles_m()
         misfit_mps = max(self._habits.misfit_mps, _LEAST_MISFIT_MPS)

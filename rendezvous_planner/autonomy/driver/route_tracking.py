@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from operator import attrgetter
 
 from rendezvous_planner.autonomy.driver.car_filter import CarFilter
 from rendezvous_planner.autonomy.driver.matching import Match, Matcher
@@ -23,40 +24,40 @@ _TURNED_M = 25.0
 _APPROACH_M = 300.0  # how far before a route's start the car may first be seen
 _END_M = 1.0
 _ALIGNED = math.cos(math.radians(35))
+_LIKELIHOOD, _MISFIT, _AT_END, _IS_BEHIND = map(
+    attrgetter, ("likelihood", "misfit_m", "at_end", "is_behind")
+)
 
 
 class Hypothesis:
     """That the driver is following one route."""
 
     def __init__(self, index: int, route: Route, prior: float) -> None:
-        self.index = index
-        self.prior = prior
+        self.index, self.route, self.prior = index, route, prior
         self.matcher = Matcher(route)
-        self.match = Match(0.0, 0j, 0j)
         self.is_open = False
-        self.approaching = False  # not yet at the route's start
         self.misfit_m = 0.0
         self.furthest_m = 0.0
         self.doubted_since_s = math.inf
         self.searched_at_m = -math.inf  # by the odometer, as is the next
         self.fitting_since_m = math.inf
-
-    @property
-    def progress_m(self) -> float:
-        """Negative before the start."""
-        return -abs(self.match.offset_m) if self.approaching else self.match.progress_m
-
-    @property
-    def at_end(self) -> bool:
-        return self.progress_m >= self.matcher.length_m - _END_M
+        self.move_to(Match(0.0, 0j, 0j), approaching=False)
 
     @property
     def likelihood(self) -> float:
         return self.prior * math.exp(-0.5 * min(self.misfit_m / _FIT_M, 6.0) ** 2)
 
+    def move_to(self, match: Match, approaching: bool) -> None:
+        self.match, self.approaching = match, approaching  # not yet at the route's start
+        self.progress_m = -abs(match.offset_m) if approaching else match.progress_m
+        self.at_end = self.progress_m >= self.matcher.length_m - _END_M
+        if self.progress_m > self.furthest_m:
+            self.furthest_m = self.progress_m
+        self.is_behind = self.progress_m < self.furthest_m - _TURNED_M
+
     def open_at(self, match: Match, approaching: bool = False) -> None:
-        self.match, self.is_open, self.approaching = match, True, approaching
-        self.furthest_m = self.progress_m
+        self.is_open, self.furthest_m = True, -math.inf
+        self.move_to(match, approaching)
         self.misfit_m = 0.0
         self.doubted_since_s = self.fitting_since_m = math.inf
 
@@ -73,7 +74,7 @@ class RouteTracker:
 
     @property
     def best(self) -> Hypothesis:
-        return max(self.open, key=lambda each: each.likelihood)
+        return max(self.open, key=_LIKELIHOOD) if len(self.open) > 1 else self.open[0]
 
     def progress_on(self, index: int, car: CarFilter) -> float:
         each = self._all[index]
@@ -106,7 +107,7 @@ class RouteTracker:
         self._odometer_m += driven_m
         for each in self.open:
             self._advance(each, heading, step_m)
-        was_at_end = bool(self.open) and all(each.at_end for each in self.open)
+        was_at_end = bool(self.open) and all(map(_AT_END, self.open))
         self._close_passed_up(car.time_s)
         if heading:
             self._search(heading)
@@ -118,19 +119,17 @@ class RouteTracker:
 
     def _advance(self, each: Hypothesis, heading: complex, step_m: float) -> None:
         last_m, reach_m = each.match.progress_m, _WINDOW_M + 2 * step_m
-        each.match = each.matcher.near(
+        match = each.matcher.near(
             self._position_m - self._offset_m, heading, last_m - reach_m, last_m + reach_m
         )
-        inside = abs(each.match.offset_m) <= self._corridor_m
-        if each.match.progress_m > (0 if inside else self._corridor_m):
-            each.approaching = False
-        each.furthest_m = max(each.furthest_m, each.progress_m)
-        each.misfit_m = abs(each.match.offset_m)
+        each.misfit_m = abs(match.offset_m)
+        joins_m = 0 if each.misfit_m <= self._corridor_m else self._corridor_m
+        each.move_to(match, each.approaching and not match.progress_m > joins_m)
         if heading and not each.approaching:
-            each.misfit_m += _ACROSS_M * min(1 - each.match.alignment(heading), 1.0)
+            each.misfit_m += _ACROSS_M * min(1 - match.alignment(heading), 1.0)
 
     def _close_passed_up(self, time_s: float) -> None:
-        least_m = min((each.misfit_m for each in self.open), default=0.0)
+        least_m = min(map(_MISFIT, self.open), default=0.0)
         for each in self.open:
             each.misfit_m -= least_m
             limit_m = _APPROACH_M if each.approaching else self._corridor_m
@@ -143,13 +142,16 @@ class RouteTracker:
 
     def _close_behind(self) -> None:
         """The car is going back along these. Unless it goes forward on another, it has turned."""
-        if any(each.is_open and not _is_behind(each) for each in self._all):
+        is_any_behind = any(map(_IS_BEHIND, self.open))
+        if is_any_behind and any(each.is_open and not each.is_behind for each in self._all):
             for each in self.open:
-                each.is_open = each.is_open and not _is_behind(each)
+                each.is_open = each.is_open and not each.is_behind
 
     def _search(self, heading: complex) -> None:
         """Reopens the routes along which the car has been driving for some way."""
-        following = [each for each in self.open if each.is_open and not _is_behind(each)]
+        following = [each for each in self.open if each.is_open and not each.is_behind]
+        if len(following) == len(self._all):
+            return
         limit_m, needed_m = 0.8 * self._corridor_m, _RECOVER_M
         if following:
             nearest_m = min(abs(each.match.offset_m) for each in following)
@@ -178,7 +180,7 @@ class RouteTracker:
         if not self.open:
             self._offset_m = 0j
             return
-        best = min(self.open, key=lambda each: each.misfit_m)
+        best = min(self.open, key=_MISFIT)
         if not (best.approaching or best.at_end) and best.match.alignment(heading) > _ALIGNED:
             # Only the part across the road can be seen; the part along it fades.
             direction = best.match.direction
@@ -189,9 +191,9 @@ class RouteTracker:
     def _condition(self, if_none_open: Condition) -> Condition:
         if not self.open:
             return if_none_open
-        if all(each.at_end for each in self.open):
+        if all(map(_AT_END, self.open)):
             return Condition.ARRIVED
-        if all(_is_behind(each) for each in self.open):
+        if all(map(_IS_BEHIND, self.open)):
             return Condition.TURNED_ROUND
         return Condition.ON_ROUTE
 
@@ -200,7 +202,3 @@ def _is_approaching(match: Match, heading: complex) -> bool:
     closing_m = -(match.offset_m * heading.conjugate()).real
     distance_m = abs(match.offset_m)
     return match.progress_m == 0 and distance_m <= _APPROACH_M and closing_m > _ALIGNED * distance_m
-
-
-def _is_behind(each: Hypothesis) -> bool:
-    return each.progress_m < each.furthest_m - _TURNED_M

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from dataclasses import replace
 from enum import Enum, auto
 
 from rendezvous_planner.autonomy.driver.car_filter import TOP_SPEED_MPS, CarFilter, LocalFix
@@ -79,7 +78,7 @@ class Screen:
             return self._drop("repeated")
         self._velocity_check.watch(reading)
         if not self._velocity_check.trusted:
-            reading = replace(reading, velocity_mps=None)
+            reading = reading._replace(velocity_mps=None)
         reason = self._conflict(reading)
         if self.car is not None and not reason:
             self.car.update(reading)
@@ -99,7 +98,7 @@ class Screen:
         return Verdict.DROPPED
 
     def _read(self, fix: Fix) -> LocalFix:
-        position_m = complex(*self._frame.to_local(fix.lat_deg, fix.lon_deg).tolist())
+        position_m = self._frame.place_m(fix.lat_deg, fix.lon_deg)
         known = 0 < fix.variance_m2 < math.inf
         variance_m2 = float(fix.variance_m2) if known else self._settings.position_noise_m**2
         variance_m2 = min(max(variance_m2, _VARIANCE_BOUNDS_M2[0]), _VARIANCE_BOUNDS_M2[1])
@@ -117,10 +116,10 @@ class Screen:
             self._moves_without_fix = True
 
     def _conflict(self, reading: LocalFix) -> str:
-        known_s = [] if self.clock_s is None else [self.clock_s]
-        if self.car is not None:
-            known_s.append(self.car.time_s)
-        if known_s and reading.time_s > max(known_s) + _CLOCK_SLACK_S:
+        known_s = self.clock_s
+        if self.car is not None and (known_s is None or known_s < self.car.time_s):
+            known_s = self.car.time_s
+        if known_s is not None and reading.time_s > known_s + _CLOCK_SLACK_S:
             return _FUTURE
         if self.car is None:
             return ""

@@ -102,6 +102,8 @@ class RouteForecast:
         """Progress at each horizon, for any level; linear between those held."""
         below, share = _between_levels(level)
         lower_m: Array = self.progress_m[below]
+        if not share:
+            return lower_m
         upper_m: Array = self.progress_m[below + 1]
         return lower_m + share * (upper_m - lower_m)
 

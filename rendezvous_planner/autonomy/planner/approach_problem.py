@@ -15,11 +15,9 @@ import casadi
 import numpy as np
 
 from rendezvous_planner.autonomy.planner.interior_point import InteriorPoint, Program
-from rendezvous_planner.world.vectors import Array, length
+from rendezvous_planner.world.vectors import as_complex
 
-KNOTS_S = np.array(
-    [0.0, 0.3, 0.8, 1.6, 2.8, 4.6, 7.0, 10.0]
-)  # a command holds from each to the next
+KNOTS_S = (0.0, 0.3, 0.8, 1.6, 2.8, 4.6, 7.0, 10.0)  # a command holds from each to the next
 
 _COUNT = len(KNOTS_S) - 1
 _LATER_SHARE = 0.75  # of the acceleration limit, after the first second: the rest is for surprises
@@ -36,14 +34,14 @@ class Dynamics:
 
 @dataclass(frozen=True, eq=False)
 class Approach:
-    """Positions count from the aircraft."""
+    """Vectors are `east + north·j`, and positions count from the aircraft."""
 
-    velocity_mps: Array
-    accel_mps2: Array
-    wind_mps: Array
-    car_m: Array  # at each of KNOTS_S
-    car_mps: Array
-    towards: Array  # a unit vector to the car; zero when it is too near to be passed
+    velocity_mps: complex
+    accel_mps2: complex
+    wind_mps: complex
+    car_m: list[complex]  # at each of KNOTS_S
+    car_mps: list[complex]
+    towards: complex  # a unit vector to the car; zero when it is too near to be passed
     most_closing_mps: float
     stiffness_per_s: float  # how quickly a small gap is closed
     slip_weight_s2: float  # against the gap; 2 / stiffness² would damp critically
@@ -55,21 +53,16 @@ class ApproachSolver:
         self._kept = math.exp(-KNOTS_S[1] / dynamics.lag_s)
         self._method = InteriorPoint(_program(dynamics), _TOLERANCE)
 
-    def command_mps2(self, approach: Approach) -> Array | None:
+    def command_mps2(self, approach: Approach) -> complex | None:
         """The first command, or None if it fails the check."""
-        gap_m = math.hypot(*approach.car_m[0])
-        given = np.concatenate(
-            (
-                *(approach.velocity_mps, approach.accel_mps2, approach.wind_mps, approach.towards),
-                *(approach.car_m.ravel(), approach.car_mps.ravel()),
-                (approach.most_closing_mps, approach.stiffness_per_s, approach.slip_weight_s2),
-                (1 / (1 + gap_m),),
-            )
-        )
-        share = self._method.minimise(given)[:2]
-        command_mps2 = share * self._dynamics.max_accel_mps2
+        own = approach.velocity_mps, approach.accel_mps2, approach.wind_mps, approach.towards
+        vectors = np.array((*own, *approach.car_m, *approach.car_mps), dtype=complex)
+        tuning = approach.most_closing_mps, approach.stiffness_per_s, approach.slip_weight_s2
+        scale = 1 / (1 + abs(approach.car_m[0]))
+        given = np.concatenate((vectors.view(float), (*tuning, scale)))
+        command_mps2 = as_complex(self._method.minimise(given)[:2]) * self._dynamics.max_accel_mps2
         flown_mps2 = command_mps2 + self._kept * (approach.accel_mps2 - command_mps2)
-        return command_mps2 if length(flown_mps2) <= 1.01 * self._dynamics.max_accel_mps2 else None
+        return command_mps2 if abs(flown_mps2) <= 1.01 * self._dynamics.max_accel_mps2 else None
 
 
 @lru_cache(maxsize=8)
@@ -86,7 +79,7 @@ def _program(dynamics: Dynamics) -> Program:
     commands, passing, speeding = casadi.vertsplit(unknowns[:-2], 2), unknowns[-2], unknowns[-1]
     position, cost = casadi.SX.zeros(2), casadi.SX(0)
     hard, passes, speeds = [-passing, -speeding], [], []
-    for step, (start_s, end_s) in enumerate(pairwise(KNOTS_S.tolist())):
+    for step, (start_s, end_s) in enumerate(pairwise(KNOTS_S)):
         span_s, command = end_s - start_s, dynamics.max_accel_mps2 * commands[step]
         position, velocity, accel = _after(
             position, velocity, accel, command, span_s, dynamics.lag_s

@@ -21,7 +21,7 @@ from rendezvous_planner.autonomy.values import (
     UasState,
 )
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.vectors import as_complex, length, limited, split, vector
+from rendezvous_planner.world.vectors import as_complex, length, limited, vector
 from rendezvous_planner.world.ways import Way
 from rendezvous_planner.world.wind import Wind
 
@@ -132,9 +132,7 @@ class PlannedChase:
         """Budgets are in modelled joules, less what the four straight legs leave out."""
         energy, loaded = status.energy, self._limits.loaded
         way = self._homing.best_way(uas, energy, self._mission.abort_sites_m)
-        home_m, direction = split(way.site_m - uas.position_m)
-        speed_mps = loaded.cheapest_speed_mps(direction)
-        straight_home_j = float(loaded.power_w(direction * speed_mps) * home_m / speed_mps)
+        straight_home_j = loaded.straight_j(as_complex(way.site_m - uas.position_m))
         allowed_s = self._time_allowed_s(time_s, target, uas)
         pace_mps = length(target.position_m - uas.position_m) / allowed_s
         waiting_j = loaded.hover_w * max(target.time_s - time_s - allowed_s, 0.0)

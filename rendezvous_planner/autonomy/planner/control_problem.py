@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from rendezvous_planner.world.airspace import Hull
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import PowerModel
-from rendezvous_planner.world.vectors import Array, length
+from rendezvous_planner.world.vectors import Array, as_complex
 from rendezvous_planner.world.wind import Wind
 
 SHORTEST_LEG_S = 0.1
@@ -61,21 +61,23 @@ class Solution:
 
 def _legs(
     limits: Limits, problem: Problem, solution: Solution
-) -> list[tuple[PowerModel, Array, float]]:
+) -> list[tuple[PowerModel, complex, float]]:
+    pnr_m, meeting_m = as_complex(solution.pnr_m), as_complex(problem.rendezvous_m)
     return [
-        (limits.loaded, solution.pnr_m - problem.start_m, solution.to_pnr_s),
-        (limits.loaded, problem.rendezvous_m - solution.pnr_m, solution.to_rendezvous_s),
-        (limits.empty, problem.landing_site_m - problem.rendezvous_m, solution.to_landing_s),
-        (limits.loaded, problem.abort_site_m - solution.pnr_m, solution.to_abort_s),
+        (limits.loaded, pnr_m - as_complex(problem.start_m), solution.to_pnr_s),
+        (limits.loaded, meeting_m - pnr_m, solution.to_rendezvous_s),
+        (limits.empty, as_complex(problem.landing_site_m) - meeting_m, solution.to_landing_s),
+        (limits.loaded, as_complex(problem.abort_site_m) - pnr_m, solution.to_abort_s),
     ]
 
 
 def branch_energies_j(limits: Limits, problem: Problem, solution: Solution) -> tuple[float, float]:
     """Of the rendezvous branch and the abort branch."""
-    first_j, second_j, home_j, abort_j = (
-        power.leg_j(displacement_m, duration_s)
-        for power, displacement_m, duration_s in _legs(limits, problem, solution)
-    )
+    return _energies_j(_legs(limits, problem, solution))
+
+
+def _energies_j(legs: list[tuple[PowerModel, complex, float]]) -> tuple[float, float]:
+    first_j, second_j, home_j, abort_j = [power.leg_j(leg_m, leg_s) for power, leg_m, leg_s in legs]
     return first_j + second_j + home_j, first_j + abort_j
 
 
@@ -87,12 +89,12 @@ def holds(limits: Limits, problem: Problem, solution: Solution) -> bool:
     legs, slack = _legs(limits, problem, solution), 1 + TOLERANCE
     if not all(duration_s * slack >= SHORTEST_LEG_S for _, _, duration_s in legs):
         return False
-    rendezvous_j, abort_j = branch_energies_j(limits, problem, solution)
+    rendezvous_j, abort_j = _energies_j(legs)
     # Speed is judged as distance, which stays well conditioned on the shortest leg.
     overrun_m = TOLERANCE * limits.loaded.max_speed_mps * problem.rendezvous_s
     return bool(
         all(power.overrun_m(leg_m, leg_s) <= overrun_m for power, leg_m, leg_s in legs)
-        and length(legs[1][1]) <= problem.approach_speed_mps * solution.to_rendezvous_s + overrun_m
+        and abs(legs[1][1]) <= problem.approach_speed_mps * solution.to_rendezvous_s + overrun_m
         and solution.to_rendezvous_s * slack >= limits.dwell_s
         and rendezvous_j <= problem.rendezvous_budget_j * slack
         and abort_j <= problem.abort_budget_j * slack

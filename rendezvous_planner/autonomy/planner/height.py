@@ -7,7 +7,7 @@ from rendezvous_planner.autonomy.prediction import path_of
 from rendezvous_planner.autonomy.values import UasState
 from rendezvous_planner.world.camera import Camera
 from rendezvous_planner.world.settings.mission import MissionSettings
-from rendezvous_planner.world.vectors import length
+from rendezvous_planner.world.vectors import as_complex, length
 
 _GAIN_PER_S = 1.5
 _VIEW_SHARE = 0.4  # of the camera's view, which the gap may fill; tilting takes the rest
@@ -26,10 +26,9 @@ class HeightControl:
         """`car` is given only while a descent to it is allowed."""
         wanted_m = self._flying_m
         if car and car.has_marker:
-            (car_m,), (car_mps,) = path_of(car, [time_s])
-            gap_m = length(car_m - uas.position_m) + _SLIP_AHEAD_S * length(
-                car_mps - uas.velocity_mps
-            )
+            ((car_m, car_mps),) = path_of(car, [time_s])
+            gap_m = abs(car_m - as_complex(uas.position_m))
+            gap_m += _SLIP_AHEAD_S * abs(car_mps - as_complex(uas.velocity_mps))
             unsteady_m = _HEIGHT_PER_MPS2 * max(length(car.accel_mps2) - _STEADY_MPS2, 0.0)
             above_m = max(self._handover.height_m, gap_m / self._view) + unsteady_m
             # The road may lie higher than home: never come nearer than the handover's height.

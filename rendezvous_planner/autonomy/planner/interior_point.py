@@ -12,6 +12,7 @@ from typing import Any
 
 import casadi
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rendezvous_planner.world.vectors import Array
 
@@ -56,7 +57,7 @@ class InteriorPoint:
         self._begin = _Bound(program.begin, [self._given], [self._state])
         self._step = _Bound(program.step, [self._given, self._state], [self._next, self._error])
 
-    def minimise(self, given: Array) -> Array:
+    def minimise(self, given: ArrayLike) -> Array:
         """The last iterate, converged or not: the caller must check it."""
         self._given[:] = given
         self._begin.evaluate()

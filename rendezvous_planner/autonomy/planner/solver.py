@@ -20,7 +20,7 @@ from rendezvous_planner.autonomy.planner.control_problem import (
     holds,
 )
 from rendezvous_planner.autonomy.planner.interior_point import InteriorPoint, Program
-from rendezvous_planner.world.vectors import Array
+from rendezvous_planner.world.vectors import as_complex, from_complex
 
 _TIME_UNIT_S = 60.0
 # One slack on all constraints gives every problem a solution, so infeasible ones end as quickly.
@@ -63,15 +63,15 @@ class Solver:
         """The optimum, or None if there is none that passes the check. Every solve starts cold."""
         if not self._is_worth_solving(problem):
             return None
-        unknowns = self._method.minimise(self._scaled(problem))
-        t1, t3, t4 = (unknowns[2:5] * _TIME_UNIT_S).tolist()
-        pnr_m = problem.start_m + unknowns[:2] * self._length_unit_m
+        east, north, *times = self._method.minimise(self._scaled(problem))[:5].tolist()
+        t1, t3, t4 = (each * _TIME_UNIT_S for each in times)
+        pnr_m = problem.start_m + from_complex(complex(east, north) * self._length_unit_m)
         solution = Solution(pnr_m, t1, problem.rendezvous_s - t1, t3, t4)
         return solution if holds(self._limits, problem, solution) else None
 
     def _is_worth_solving(self, problem: Problem) -> bool:
         """No way round by a PNR is quicker or cheaper than the straight line."""
-        loaded, outbound_m = self._limits.loaded, problem.rendezvous_m - problem.start_m
+        loaded, outbound_m = self._limits.loaded, as_complex(problem.rendezvous_m - problem.start_m)
         return (
             problem.rendezvous_s > self._limits.dwell_s + SHORTEST_LEG_S
             and problem.abort_budget_j > 0
@@ -79,21 +79,21 @@ class Solver:
             and loaded.leg_j(outbound_m, problem.rendezvous_s) < problem.rendezvous_budget_j
         )
 
-    def _scaled(self, problem: Problem) -> Array:
-        places_m = np.array((problem.rendezvous_m, problem.landing_site_m, problem.abort_site_m))
-        places_m = np.concatenate(((places_m - problem.start_m).ravel(), problem.start_m))
-        return np.concatenate(
-            (
-                places_m / self._length_unit_m,
-                self._limits.loaded.wind_mps / self._speed_unit_mps,
-                (
-                    problem.rendezvous_s / _TIME_UNIT_S,
-                    problem.approach_speed_mps / self._speed_unit_mps,
-                    problem.rendezvous_budget_j / self._energy_unit_j,
-                    problem.abort_budget_j / self._energy_unit_j,
-                ),
-            )
+    def _scaled(self, problem: Problem) -> list[float]:
+        start_m = as_complex(problem.start_m)
+        goals_m = problem.rendezvous_m, problem.landing_site_m, problem.abort_site_m
+        vectors = [(as_complex(each_m) - start_m) / self._length_unit_m for each_m in goals_m]
+        vectors += (
+            start_m / self._length_unit_m,
+            self._limits.loaded.wind_mps / self._speed_unit_mps,
         )
+        return [
+            *(part for each in vectors for part in (each.real, each.imag)),
+            problem.rendezvous_s / _TIME_UNIT_S,
+            problem.approach_speed_mps / self._speed_unit_mps,
+            problem.rendezvous_budget_j / self._energy_unit_j,
+            problem.abort_budget_j / self._energy_unit_j,
+        ]
 
 
 @lru_cache(maxsize=8)

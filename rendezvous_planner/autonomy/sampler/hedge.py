@@ -11,6 +11,7 @@ _SCOUTS, _NEIGHBOURS = 4, 3
 _STEP_M, _STEP_SHARE = 10.0, 0.12  # of a neighbour from the last aim; the share is of the range
 # In seconds of hovering: a delivery, and what another aim must gain on the target and the last.
 DELIVERY_S, _LEADS_S = 100.0, (0.3, 0.2)
+_HEAD_STARTS_S = np.pad(_LEADS_S, (0, _SCOUTS + _NEIGHBOURS))
 
 
 class Hedge:
@@ -33,6 +34,6 @@ class Hedge:
         # Hovering costs almost as much as flying, so a hedge hurries, and then waits.
         aims = [at_target, *(Aim(each, futures.settings.uas.max_speed_mps) for each in places_m)]
         worths_s = rehearsal.worth_s(aims, DELIVERY_S)
-        best = int((worths_s + np.pad(_LEADS_S, (0, len(aims) - len(_LEADS_S)))).argmax())
+        best = int((worths_s + _HEAD_STARTS_S).argmax())
         self.aim = aims[best] if best else None
         return float(worths_s[best])

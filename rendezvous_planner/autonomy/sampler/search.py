@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rendezvous_planner.autonomy.costs.meetings import Meetings, Pricing
-from rendezvous_planner.autonomy.driver.values import Forecast, RouteForecast
+from rendezvous_planner.autonomy.driver.values import LEVELS, Forecast
 from rendezvous_planner.autonomy.values import (
     Candidate,
     EnergyState,
@@ -15,7 +15,7 @@ from rendezvous_planner.autonomy.values import (
 )
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import PowerModel
-from rendezvous_planner.world.vectors import Array, lengths
+from rendezvous_planner.world.vectors import Array, as_complex, from_complex
 
 _SOONEST_S = 1.0
 # A narrow search is blind to a forecast that jumps, as it does when the car stops at a light,
@@ -36,12 +36,11 @@ class _Gaussian:
 class _Samples:
     """Each array is (routes, samples)."""
 
-    position_m: Array
+    meetings: Meetings
     downside_m: Array
-    energy_j: Array
-    handover_j: Array
+    plain_j: Array  # there, hand over and land
+    energy_j: Array  # with the downside range added
     miss_s: Array
-    settling_s: Array
 
 
 class Search:
@@ -50,6 +49,9 @@ class Search:
     def __init__(self, mission: Mission, rng: np.random.Generator) -> None:
         self._mission, self._settings, self._rng = mission, mission.settings.sampler, rng
         self._gaussians: dict[str, _Gaussian] = {}
+        # Times a forecast's quantiles, this gives its median and the band's two ends.
+        levels = 0.5 + self._settings.band / 2 * np.array((0, -1, 1))
+        self._mix = np.array([np.interp(levels, LEVELS, each) for each in np.eye(len(LEVELS))]).T
 
     def round(
         self,
@@ -64,23 +66,25 @@ class Search:
         samples = self._price(pricing, forecast, uas, flight_s, time_s - forecast.issued_s)
         cost_j = samples.energy_j + _MISS_PENALTY * hover_w * samples.miss_s
         if self._settings.strategy == "hedged":
-            cost_j += hover_w * samples.settling_s
+            cost_j += hover_w * pricing.settling_s(samples.meetings)
         elites = cost_j.argsort(axis=1)[:, : self._settings.elites]
         found = []
         for index, each in enumerate(forecast.routes):
-            search = self._narrowed(time_s, flight_s[index, elites[index]].tolist())
+            search = self._narrowed(time_s, flight_s[index].take(elites[index]).tolist())
             self._gaussians[each.route] = search
-            best = index, elites[index, 0]
+            best = index, elites.item(index, 0)
+            place_m, best_s = samples.meetings.position_m.item(best), flight_s.item(best)
+            in_no_leg_j = samples.plain_j.item(best) - _legs_j(pricing, uas, place_m, best_s)
             found.append(
                 Candidate(
                     route=each.route,
                     probability=each.probability,
-                    time_s=time_s + float(flight_s[best]),
-                    position_m=samples.position_m[best].copy(),
-                    downside_m=float(samples.downside_m[best]),
-                    energy_j=power_scale * float(samples.energy_j[best]),
-                    handover_j=power_scale * float(samples.handover_j[best]),
-                    reachable=bool(samples.miss_s[best] == 0),
+                    time_s=time_s + best_s,
+                    position_m=from_complex(place_m),
+                    downside_m=samples.downside_m.item(best),
+                    energy_j=power_scale * samples.energy_j.item(best),
+                    handover_j=power_scale * max(in_no_leg_j, samples.meetings.hold_j.item(best)),
+                    reachable=samples.miss_s.item(best) == 0,
                     search_variance_s2=search.variance_s2,
                 )
             )
@@ -89,15 +93,15 @@ class Search:
     def _draw(self, forecast: Forecast, time_s: float) -> Array:
         """Times from now, a row for each route."""
         settings, count = self._settings, len(forecast.routes)
-        horizon_s = max(forecast.issued_s + forecast.horizons_s[-1] - time_s, _SOONEST_S)
+        horizon_s = max(forecast.issued_s + forecast.horizons_s.item(-1) - time_s, _SOONEST_S)
         first = _Gaussian(time_s + settings.first_guess_s, settings.first_spread_s**2)
-        searches = [self._gaussians.get(each.route, first) for each in forecast.routes]
-        scouts = int(_SCOUT_SHARE * settings.samples)
-        drawn_s = self._rng.standard_normal((count, settings.samples))
-        drawn_s *= [[each.variance_s2**0.5] for each in searches]
-        drawn_s += [[each.mean_s - time_s] for each in searches]
+        searches = (self._gaussians.get(each.route, first) for each in forecast.routes)
+        drawn_s = np.empty((count, settings.samples))
+        for row_s, each in zip(drawn_s, searches, strict=True):
+            row_s[:] = self._rng.normal(each.mean_s - time_s, each.variance_s2**0.5, len(row_s))
         # Squaring sends more scouts to the near future, where the detail matters.
-        strata = (np.arange(scouts) + self._rng.random()) / scouts
+        scouts = int(_SCOUT_SHARE * settings.samples)
+        strata = (np.arange(float(scouts)) + self._rng.random()) / scouts
         drawn_s[:, :scouts] = _SOONEST_S + (horizon_s - _SOONEST_S) * strata**2
         return np.minimum(np.maximum(drawn_s, _SOONEST_S), horizon_s)
 
@@ -109,53 +113,48 @@ class Search:
     def _price(
         self, pricing: Pricing, forecast: Forecast, uas: UasState, flight_s: Array, age_s: float
     ) -> _Samples:
-        looked_up_m = np.array(
-            [
-                self._progress_m(each, forecast.horizons_s, ahead_s)
-                for each, ahead_s in zip(forecast.routes, flight_s + age_s, strict=True)
-            ]
-        )
-        median_m, *band_m, second_later_m = looked_up_m.swapaxes(0, 1)
+        median_m, *band_m, second_later_m = self._progress_m(forecast, flight_s + age_s)
         meetings = pricing.meetings(forecast, median_m, second_later_m - median_m, band_m)
         outbound_j, late_s = pricing.outbound(uas, meetings, flight_s)
+        plain_j = outbound_j + meetings.hold_j + meetings.home_j
 
-        range_m, downside_m = _range_and_downside_m(meetings, uas.position_m)
-        home_m, home_downside_m = _range_and_downside_m(meetings, self._mission.landing_site_m)
-        downside_j = _stretch_j(pricing.power, range_m, downside_m, flight_s)
-        downside_j += home_downside_m * _cheapest_j_per_m(pricing.empty_power)
-        legs_j = pricing.power.power_w((meetings.position_m - uas.position_m) / flight_s[..., None])
-        legs_j = legs_j * flight_s + home_m * _cheapest_j_per_m(pricing.empty_power)
-        energy_j = outbound_j + meetings.hold_j + meetings.home_j
-        return _Samples(
-            position_m=meetings.position_m,
-            downside_m=downside_m,
-            energy_j=energy_j + downside_j,
-            handover_j=np.maximum(energy_j - legs_j, meetings.hold_j),
-            miss_s=late_s + meetings.obstacle_s,
-            settling_s=pricing.settling_s(meetings),
-        )
+        range_m, furthest_m = _range_and_furthest_m(meetings, as_complex(uas.position_m))
+        home_m, furthest_home_m = _range_and_furthest_m(meetings, pricing.landing_site_m)
+        energy_j = plain_j + _stretch_j(pricing.power, range_m, furthest_m, flight_s)
+        energy_j += (furthest_home_m - home_m) * _cheapest_j_per_m(pricing.empty_power)
+        miss_s = late_s + meetings.obstacle_s
+        return _Samples(meetings, furthest_m - range_m, plain_j, energy_j, miss_s)
 
-    def _progress_m(
-        self, on_route: RouteForecast, horizons_s: Array, ahead_s: Array
-    ) -> list[Array]:
+    def _progress_m(self, forecast: Forecast, ahead_s: Array) -> list[Array]:
         """At each time: the median, the band's two ends, and the median one second later."""
-        half = self._settings.band / 2
-        curves_m = [on_route.quantile_m(level) for level in (0.5, 0.5 - half, 0.5 + half)]
-        at_times_m = [np.interp(ahead_s, horizons_s, curve_m) for curve_m in curves_m]
-        return [*at_times_m, np.interp(ahead_s + 1.0, horizons_s, curves_m[0])]
+        # The routes' curves are laid end to end in time, so that one look-up serves all.
+        last_s = forecast.horizons_s.item(-1)
+        shifts_s = np.array([[index * (last_s + 1.0)] for index in range(len(ahead_s))])
+        curves_m = self._mix @ np.concatenate([each.progress_m for each in forecast.routes], axis=1)
+        knots_s = (forecast.horizons_s + shifts_s).ravel()
+        both_s = np.array((ahead_s, ahead_s + 1.0))
+        then_s, later_s = np.minimum(np.maximum(both_s, 0.0), last_s) + shifts_s
+        then_m = [np.interp(then_s, knots_s, curve_m) for curve_m in curves_m]
+        return [*then_m, np.interp(later_s, knots_s, curves_m[0])]
 
 
-def _stretch_j(power: PowerModel, range_m: Array, extra_m: Array, flight_s: Array) -> Array:
+def _legs_j(pricing: Pricing, uas: UasState, place_m: complex, flight_s: float) -> float:
+    """Straight out and straight home."""
+    out_j = pricing.power.leg_j(place_m - as_complex(uas.position_m), flight_s)
+    return out_j + abs(pricing.landing_site_m - place_m) * _cheapest_j_per_m(pricing.empty_power)
+
+
+def _stretch_j(power: PowerModel, range_m: Array, longer_m: Array, flight_s: Array) -> Array:
     """The cost of a longer way out: faster in the same time, or at top speed for longer."""
-    longer_s = np.maximum(flight_s, (range_m + extra_m) / power.max_speed_mps)
-    longer_j = power.power_at_airspeed_w((range_m + extra_m) / longer_s) * longer_s
-    return np.maximum(longer_j - power.power_at_airspeed_w(range_m / flight_s) * flight_s, 0.0)
+    longer_s = np.maximum(flight_s, longer_m / power.max_speed_mps)
+    more_air = longer_m * longer_m / longer_s - range_m * range_m / flight_s
+    return np.maximum(power.hover_w * (longer_s - flight_s) + power.drag * more_air, 0.0)
 
 
-def _range_and_downside_m(meetings: Meetings, point_m: Array) -> tuple[Array, Array]:
-    """The range to the median car, and how much further the band's worse end is."""
-    range_m = lengths(meetings.position_m - point_m)
-    return range_m, np.maximum(lengths(meetings.band_m - point_m).max(axis=1) - range_m, 0.0)
+def _range_and_furthest_m(meetings: Meetings, point_m: complex) -> tuple[Array, Array]:
+    """The range to the median car, and to the band's worse end if that is further."""
+    range_m, ends_m = abs(meetings.position_m - point_m), abs(meetings.band_m - point_m)
+    return range_m, np.maximum(np.maximum(ends_m[0], ends_m[1]), range_m)
 
 
 def _cheapest_j_per_m(power: PowerModel) -> float:

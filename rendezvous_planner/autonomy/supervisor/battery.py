@@ -7,7 +7,7 @@ import math
 from rendezvous_planner.autonomy.values import BatteryReading, EnergyState, Stage, UasState
 from rendezvous_planner.world.mission import Mission
 from rendezvous_planner.world.power import CLIMB_SHARE_PER_MPS
-from rendezvous_planner.world.vectors import length
+from rendezvous_planner.world.vectors import as_complex
 from rendezvous_planner.world.wind import Wind
 
 _PRIOR_SHARE = 0.02  # the model counts for as much as measuring this share of the battery
@@ -59,7 +59,7 @@ class Battery:
 
     def _spend(self, step_s: float, uas: UasState, stage: Stage, loaded: bool, wind: Wind) -> None:
         curve = self._uas.power.loaded if loaded else self._uas.power.empty
-        airspeed_mps = length(uas.velocity_mps - wind.velocity_mps)
+        airspeed_mps = abs(as_complex(uas.velocity_mps) - wind.velocity_mps)
         lifting_w = curve.hover_w * (1 + CLIMB_SHARE_PER_MPS * max(uas.climb_mps, 0.0))
         power_w = lifting_w + curve.drag * airspeed_mps**2
         least_w = lifting_w + curve.drag * max(airspeed_mps - wind.doubt_mps, 0.0) ** 2

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 from rendezvous_planner.autonomy.costs.floor import Floor
 from rendezvous_planner.autonomy.costs.futures import Futures
@@ -174,8 +173,10 @@ class Reckoning:
         homing, uas, energy = self._homing[self._loaded], self.uas, self.energy
         spent_j = self._mission.settings.uas.takeoff.energy_j if self._grounded else 0.0
         if ahead_s:
-            spent_j += float(homing.power.power_w(uas.velocity_mps)) * ahead_s
-            uas = replace(uas, position_m=uas.position_m + uas.velocity_mps * ahead_s)
-        left_j = energy.remaining_j - energy.power_scale * spent_j
-        energy = EnergyState(left_j, energy.power_scale, energy.worst_power_scale)
+            spent_j += homing.power.power_w(as_complex(uas.velocity_mps)) * ahead_s
+            then_m = uas.position_m + uas.velocity_mps * ahead_s
+            uas = UasState(uas.time_s, then_m, uas.velocity_mps, uas.height_m)
+        if spent_j:
+            left_j = energy.remaining_j - energy.power_scale * spent_j
+            energy = EnergyState(left_j, energy.power_scale, energy.worst_power_scale)
         return homing.best_way(uas, energy, sites_m)

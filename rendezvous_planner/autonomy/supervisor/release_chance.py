@@ -16,7 +16,7 @@ from rendezvous_planner.autonomy.states import Hindrance
 from rendezvous_planner.autonomy.values import UasState
 from rendezvous_planner.world.camera import Camera
 from rendezvous_planner.world.settings.mission import MissionSettings
-from rendezvous_planner.world.vectors import length, vector
+from rendezvous_planner.world.vectors import as_complex, length, vector
 
 # What drivers do unseen; docs/handover.md says how these were found.
 _STANDING_MPS = 0.5
@@ -53,9 +53,10 @@ class ReleaseChance:
         self, time_s: float, uas: UasState, car: CarEstimate, is_holding: bool = True
     ) -> Prospect:
         limits, leaves_s = self._limits, time_s + self._limits.release_delay_s
-        (car_m,), (car_mps,) = path_of(car, [leaves_s])
-        gap_m = complex(*(car_m - uas.position_m - uas.velocity_mps * (leaves_s - uas.time_s)))
-        slip_mps = complex(*(car_mps - uas.velocity_mps))
+        ((car_m, car_mps),) = path_of(car, [leaves_s])
+        own_mps = as_complex(uas.velocity_mps)
+        gap_m = car_m - as_complex(uas.position_m) - own_mps * (leaves_s - uas.time_s)
+        slip_mps = car_mps - own_mps
         most_mps = limits.relative_speed_mps * (1.0 if is_holding else _BEGINS_AT_SHARE)
         if abs(gap_m) > limits.radius_m or abs(slip_mps) > most_mps:
             return Prospect(0.0, False, Hindrance.CLOSING)
@@ -63,11 +64,13 @@ class ReleaseChance:
             return Prospect(0.0, True, Hindrance.NOT_READY)
         late_s = (car.earlier_s + car.later_s) * _CLOCK_SHARE - car.later_s
         blind_s = np.maximum(leaves_s - car.seen_s + late_s, 0.0)
-        unseen_m, unseen_mps = _unseen_motion(car, blind_s, length(car_mps - car.velocity_mps))
+        unseen_m, unseen_mps = _unseen_motion(
+            car, blind_s, abs(car_mps - as_complex(car.velocity_mps))
+        )
         own_m = 0.0 if car.has_marker else own_std_m(self._settings, uas)
         placed_m = gap_m + math.hypot(car.position_std_m, own_m) * _OFF_PLACE
         slip = slip_mps + math.hypot(car.velocity_std_mps, _AIRCRAFT_MPS) * _OFF_VELOCITY
-        clock_m = complex(*car_mps) * late_s
+        clock_m = car_mps * late_s
 
         def chance(off_m: NDArray[np.complex128], off_mps: NDArray[np.complex128]) -> float:
             inside = (abs(off_m) <= limits.radius_m) & (abs(off_mps) <= limits.relative_speed_mps)
@@ -135,14 +138,16 @@ def receiver_shortfall(settings: MissionSettings, receiver_std_m: float, own_m: 
     """Why these two receivers can never place the aircraft well enough; empty if they can."""
     limits = settings.handover
     needed_m = math.hypot(receiver_std_m, own_m) * math.sqrt(-2 * math.log(1 - limits.min_chance))
+    has_marker, most_m = limits.sensor == "marker", limits.radius_m
+    if has_marker:  # from flying height it need only come into view, and it wanders in and out
+        most_m = 1.5 * Camera(limits.camera).spread * settings.autopilot.height_m
+    if not needed_m > most_m:
+        return ""
     cause = (
         f"The car's receiver (68% within {1.51 * receiver_std_m:.1f} m) and the aircraft's place "
         f"the two within {needed_m:.1f} m, {limits.min_chance:.0%} of the time"
     )
-    if limits.sensor == "marker":
-        # From flying height the marker need only come into view, and it wanders in and out.
-        seen_m = 1.5 * Camera(limits.camera).spread * settings.autopilot.height_m
-        return f"{cause}: too far to find the marker in the camera's view." * (needed_m > seen_m)
+    if has_marker:
+        return f"{cause}: too far to find the marker in the camera's view."
     enough_m = math.ceil(2.2 * needed_m) / 2  # with a tenth in hand, for steering
-    cure = f"handover.radius_m is {limits.radius_m:g}, and {enough_m:g} would do"
-    return f"{cause}; {cure}." * (needed_m > limits.radius_m)
+    return f"{cause}; handover.radius_m is {limits.radius_m:g}, and {enough_m:g} would do."

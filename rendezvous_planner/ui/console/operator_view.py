@@ -90,7 +90,7 @@ def _figures(mission: Mission, picture: Picture) -> list[tuple[str, str, str]]:
         ),
         _next_step(mission, picture, status),
         ("Speed", _speed(speed_mps), f"height {metres(height_m)}"),
-        ("Wind", _speed(length(wind.velocity_mps)), f"± {_speed(wind.doubt_mps)}"),
+        ("Wind", _speed(abs(wind.velocity_mps)), f"± {_speed(wind.doubt_mps)}"),
     ]
 
 

@@ -43,7 +43,7 @@ def test_flying_home_never_costs_more_than_the_safety_rule_set_aside(changes):
     for _ in range(20):
         aircraft = Aircraft(mission, rng)
         aircraft.frame.position_m = as_complex(rng.normal(0, rng.choice((15, 200)), 2))
-        aircraft.frame.velocity_mps = as_complex(homing.power.flyable(rng.normal(0, 10, 2)))
+        aircraft.frame.velocity_mps = homing.power.flyable(as_complex(rng.normal(0, 10, 2)))
         uas = aircraft.state(0.0)
         way = homing.best_way(uas, EnergyState(aircraft.energy_j), site_m[None])
         while aircraft.energy_j and not has_arrived(mission, uas, site_m):

@@ -1,5 +1,6 @@
 """Where the car is now, and how sure the driver model says it is."""
 
+import cmath
 import math
 from dataclasses import replace
 
@@ -85,9 +86,9 @@ def test_coarse_fixes_still_serve_the_forecast():
 def test_the_path_ahead_turns_with_the_road():
     mission = street({"left": [(0, 0), (400, 0), (400, 600)]})
     *_, last = estimates(mission, heard_of(TRACK, mission))
-    (position_m,), (velocity_mps,) = path_of(last, [last.seen_s + 4])
-    assert position_m == pytest.approx((400, 20), abs=5)
-    assert math.degrees(math.atan2(velocity_mps[1], velocity_mps[0])) == pytest.approx(90, abs=10)
+    ((position_m, velocity_mps),) = path_of(last, [last.seen_s + 4])
+    assert (position_m.real, position_m.imag) == pytest.approx((400, 20), abs=5)
+    assert math.degrees(cmath.phase(velocity_mps)) == pytest.approx(90, abs=10)
 
 
 def watched(marker_off_m=(0, 0), drift_mps=0.0):

@@ -6,7 +6,7 @@ from support.driving import feed, fixes_of, model_of, paper, with_settings
 
 from rendezvous_planner.autonomy.driver.integral import (
     Posterior,
-    integrate_in_time,
+    TimedIntegral,
     timed_speed_mps,
 )
 from rendezvous_planner.autonomy.driver.process import (
@@ -74,7 +74,8 @@ def test_the_spread_is_that_of_integrals_of_draws_from_the_process():
     )
     along_mps = timed_speed_mps(history, 7.0 + np.arange(0.25, 80, 0.5))
     driven_m = [(along_mps + np.interp(along_mps, grid_mps, draw)).sum() / 2 for draw in draws_mps]
-    spread = integrate_in_time(history, posterior, 7.0, np.array([0.0, 80.0]))
+    integral = TimedIntegral(history, posterior.historical_mps)
+    spread = integral.spread(posterior, 7.0, np.array([0.0, 80.0]))
     assert spread.mean_m == pytest.approx((0, np.mean(driven_m)), abs=4)
     assert np.sqrt(spread.variance_m2) == pytest.approx((0, np.std(driven_m)), rel=0.04, abs=1e-5)
 

@@ -24,7 +24,7 @@ def after_a_dash(drag_per_s, reading_mps=None, tilts=True):
 
 @pytest.mark.parametrize("drag_per_s", [0.1, 0.3, 0.8])
 def test_the_tilt_tells_the_wind_whatever_the_drag(drag_per_s):
-    assert after_a_dash(drag_per_s).velocity_mps == pytest.approx((0, 4), abs=0.8)
+    assert after_a_dash(drag_per_s).velocity_mps == pytest.approx(4j, abs=0.8)
 
 
 @pytest.mark.parametrize("how", [{"drag_per_s": 0.0}, {"drag_per_s": 0.3, "tilts": False}], ids=str)
@@ -34,5 +34,5 @@ def test_a_simulator_with_no_drag_or_odometry_with_no_tilt_tells_nothing(how):
 
 def test_the_autopilots_estimate_is_used_unless_the_tilt_belies_it():
     assert after_a_dash(0.3, (1, 3), tilts=False) == Wind(1, 3, 1.5)
-    assert after_a_dash(0.3, (0.5, 4.5)).velocity_mps == pytest.approx((0.5, 4.5))
-    assert after_a_dash(0.3, (0, 12)).velocity_mps == pytest.approx((0, 4), abs=0.8)
+    assert after_a_dash(0.3, (0.5, 4.5)).velocity_mps == pytest.approx(0.5 + 4.5j)
+    assert after_a_dash(0.3, (0, 12)).velocity_mps == pytest.approx(4j, abs=0.8)
