@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
@@ -34,6 +35,8 @@ from rendezvous_planner.world.vectors import Array
 from rendezvous_planner.world.wind import Wind
 
 _Data = TypeVar("_Data")
+_Read = Callable[[Any], Any]
+_Write = Callable[[Factory, Any], Any]
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,7 @@ def definitions() -> dict[str, str]:
 
 def to_message(make: Factory, data: Any) -> Message:
     kind: type = type(data)
-    fields = {name: _write(make, hint, getattr(data, name)) for name, hint in _hints(kind).items()}
+    fields = {name: write(make, getattr(data, name)) for name, write in _writers(kind)}
     if MIRRORS[kind].stamped:
         fields["header"] = header(make, fields.pop("time_s"))
     if kind is Forecast:
@@ -91,35 +94,48 @@ def to_message(make: Factory, data: Any) -> Message:
 
 def from_message(kind: type[_Data], message: Message) -> _Data:
     mirrored: type = kind
-    fields: dict[str, Any] = {}
-    for name, hint in _hints(mirrored).items():
-        if name == "time_s" and MIRRORS[kind].stamped:
-            fields[name] = seconds(message.header.stamp)
-        else:
-            fields[name] = _read(name, hint, getattr(message, name))
-    return kind(**fields)
-
-
-def _read(name: str, hint: Any, value: Any) -> Any:
-    if hint is np.ndarray:
-        return np.array(value, dtype=float).reshape(_SHAPES.get(name, (-1,)))
-    if isinstance(hint, tuple):
-        return tuple(_read(name, hint[0], each) for each in value)
-    return from_message(hint, value) if hint in MIRRORS else hint(value)
-
-
-def _write(make: Factory, hint: Any, value: Any) -> Any:
-    if hint is np.ndarray:
-        return np.asarray(value, dtype=float).ravel()
-    if isinstance(hint, tuple):
-        return [_write(make, hint[0], each) for each in value]
-    if hint in MIRRORS:
-        return to_message(make, value)
-    # rclpy insists on the exact built-in type: no enum, no NumPy scalar, no int for a float.
-    return hint(value) if hint in (bool, float, str) else int(value)
+    return kind(*[read(getattr(message, name)) for name, read in _readers(mirrored)])
 
 
 @cache
+def _readers(kind: type) -> list[tuple[str, _Read]]:
+    """For each of the dataclass's fields: the message's, and what to make of that."""
+    return [
+        ("header", lambda its: seconds(its.stamp))
+        if name == "time_s" and MIRRORS[kind].stamped
+        else (name, _reader(name, hint))
+        for name, hint in _hints(kind).items()
+    ]
+
+
+@cache
+def _writers(kind: type) -> list[tuple[str, _Write]]:
+    return [(name, _writer(hint)) for name, hint in _hints(kind).items()]
+
+
+def _reader(name: str, hint: Any) -> _Read:
+    if hint is np.ndarray:
+        shape = _SHAPES.get(name, (-1,))
+        return lambda values: np.array(values, dtype=float).reshape(shape)
+    if isinstance(hint, tuple):
+        read = _reader(name, hint[0])
+        return lambda values: tuple(map(read, values))
+    return partial(from_message, hint) if hint in MIRRORS else hint
+
+
+def _writer(hint: Any) -> _Write:
+    if hint is np.ndarray:
+        return lambda _, values: np.asarray(values, dtype=float).ravel()
+    if isinstance(hint, tuple):
+        write = _writer(hint[0])
+        return lambda make, values: [write(make, each) for each in values]
+    if hint in MIRRORS:
+        return to_message
+    # rclpy insists on the exact built-in type: no enum, no NumPy scalar, no int for a float.
+    exact = hint if hint in (bool, float, str) else int
+    return lambda _, value: exact(value)
+
+
 def _hints(kind: type) -> dict[str, Any]:
     """Each field's class; for a tuple, a tuple of its items' class."""
     return {

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from functools import lru_cache
 
 import numpy as np
 
@@ -164,6 +165,7 @@ def odometry_from_message(message: Message, origin_m: Array | float = 0.0) -> Ua
     )
 
 
+@lru_cache(maxsize=8)
 def _frame_fault(frame_id: str) -> str:
     """By REP 103, a frame whose axes are not ROS's says so in a suffix."""
     if _AIRCRAFT_AXES.isdisjoint(re.split(r"[\W_]", frame_id.lower())):

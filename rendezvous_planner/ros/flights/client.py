@@ -10,13 +10,13 @@ from typing import Any
 
 import rclpy
 from rclpy.context import Context
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from rendezvous_planner.formats.messages.factory import Message
 from rendezvous_planner.formats.messages.topics import Topic
 from rendezvous_planner.ros.shared.endpoints import create_subscription
+from rendezvous_planner.ros.shared.executor import LeanExecutor
 from rendezvous_planner.ros.shared.factory import interface
 from rendezvous_planner.ros.startup.processes import NO_ROS_LOG_FILE, NodeFailedError
 
@@ -51,7 +51,7 @@ class Client:
                 context=self.context,
                 start_parameter_services=False,
             )
-        self.executor = SingleThreadedExecutor(context=self.context)
+        self.executor = LeanExecutor(context=self.context)
         self.executor.add_node(self.node)
 
     def __enter__(self) -> Client:

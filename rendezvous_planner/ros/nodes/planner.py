@@ -109,7 +109,9 @@ class PlannerNode(ComponentNode):
         # A fix's estimate normally comes just before the candidates, which step this node.
         candidates = self.latest(Candidates)
         is_overtaken = candidates is not None and candidates.time_s >= self._car.time_s
-        if self._car.has_marker and self.now_s - self._told_by_marker_s < _COMMAND_PERIOD_S:
+        # A simulator that holds its clock waits for a plan that has used its newest image.
+        told_s = self._told_by_marker_s if self.uses_sim_time else self.stepped_s
+        if self._car.has_marker and self.now_s - told_s < _COMMAND_PERIOD_S:
             self._command(self._status)
         elif self._car.has_marker or is_overtaken:
             self._told_by_marker_s = self.now_s

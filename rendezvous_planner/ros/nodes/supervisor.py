@@ -160,6 +160,7 @@ class SupervisorNode(ComponentNode):
         """Gives the reason for refusing, or nothing."""
         if not self.read_clock():
             return _NO_TIME
+        self.catch_up()
         refusal = command(self._supervisor, self._observation())
         self.advance()
         return refusal
@@ -173,6 +174,7 @@ class SupervisorNode(ComponentNode):
         if not (response.message or self.read_clock()):
             response.message = _NO_TIME
         if not response.message:
+            self.catch_up()
             assessment = self._supervisor.assess_risk(self._observation())
             response.assessment = to_message(make, assessment)
             if not assessment.routes:

@@ -90,6 +90,7 @@ class MissionAction:
     def _end(self, result: Message) -> None:
         self._goal = None
         self._ending.set_result(result)
+        self._node.executor.wake()  # for `_execute` to go on
 
     def _feedback_of(self, status: MissionStatus) -> Message:
         return self._kind.Feedback(

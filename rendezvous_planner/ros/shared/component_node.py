@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from typing import Any, TypeVar
 
@@ -40,6 +41,7 @@ class ComponentNode(MissionNode):
 
     def advance(self) -> None:
         began_s = time.perf_counter()
+        self.catch_up()
         self.stepped_s, self._has_stepped = self.now_s, True
         self.step()
         self._fallback.reset()
@@ -59,13 +61,13 @@ class ComponentNode(MissionNode):
             if drives:
                 self.advance()
 
-        self.subscribe(topic, receive, self.timeout_s if required else None)
+        self.subscribe(topic, receive, self.timeout_s if required else None, on_demand=not drives)
 
     def keep_fleet(self) -> None:
         if self.mission.settings.driver.others:
             self.keep(topics.FLEET, Forecasts, required=False)
 
-    def keep_odometry(self, drives_after_s: float = float("inf")) -> None:
+    def keep_odometry(self, drives_after_s: float = math.inf) -> None:
         """Keeps `uas`. Odometry steps this node if nothing else has for `drives_after_s`."""
         origin_m = odometry_origin_m(self.mission)
 
@@ -74,7 +76,9 @@ class ComponentNode(MissionNode):
             if self.now_s - self.stepped_s >= drives_after_s:
                 self.advance()
 
-        self.subscribe(topics.ODOMETRY, receive, self.timeout_s)
+        self.subscribe(
+            topics.ODOMETRY, receive, self.timeout_s, on_demand=drives_after_s == math.inf
+        )
 
     def reset(self) -> None:
         self.uas, self.stepped_s = None, 0.0

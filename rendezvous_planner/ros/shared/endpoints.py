@@ -31,7 +31,11 @@ def create_publisher(node: Node, topic: Topic) -> Any:
 
 
 def create_subscription(
-    node: Node, topic: Topic, callback: Callable[[Message], None], depth: int | None = None
+    node: Node,
+    topic: Topic,
+    callback: Callable[[Message], None],
+    depth: int | None = None,
+    group: Any = None,
 ) -> Any:
     """A greater `depth` than the table's is for a listener that wants every message."""
     reliability = ReliabilityPolicy.BEST_EFFORT if topic.best_effort else ReliabilityPolicy.RELIABLE
@@ -40,5 +44,6 @@ def create_subscription(
         topic.name,
         callback,
         QoSProfile(depth=depth or topic.depth, reliability=reliability),
+        callback_group=group,
         event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
     )

@@ -14,6 +14,7 @@ from rendezvous_planner.formats.messages import topics
 from rendezvous_planner.formats.messages.factory import Message, header, seconds, stamp
 from rendezvous_planner.formats.messages.topics import Topic
 from rendezvous_planner.ros.shared.endpoints import create_publisher, create_subscription
+from rendezvous_planner.ros.shared.executor import OnDemand, deliver
 from rendezvous_planner.ros.shared.factory import interface, make
 from rendezvous_planner.ros.shared.inputs import MAX_LEAD_S, Diagnosis, InputWatch
 from rendezvous_planner.ros.shared.parameters import read_parameters
@@ -34,6 +35,7 @@ class MissionNode(Node):  # type: ignore[misc]
         self.now_s = 0.0  # when the current callback began; never falls, except at a `reset`
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self._watches: list[InputWatch] = []
+        self._on_demand: list[Any] = []
         self._logged: set[str] = set()
         self._quiet_until_s = time.monotonic() + _QUIET_START_S
         self._diagnostics = self.publisher(topics.DIAGNOSTICS)
@@ -67,8 +69,13 @@ class MissionNode(Node):  # type: ignore[misc]
         callback: Callable[[Message], None],
         timeout_s: float | None = None,
         lead_s: float = MAX_LEAD_S,
+        *,
+        on_demand: bool = False,
     ) -> None:
-        """With a timeout, the input is required, and its absence is reported."""
+        """With a timeout, the input is required, and its absence is reported.
+
+        One `on_demand` is read only by `catch_up`, so what it overwrites meanwhile costs nothing.
+        """
         watch = InputWatch(self.resolve_topic_name(topic.name), timeout_s, lead_s)
         self._watches.append(watch)
 
@@ -76,7 +83,14 @@ class MissionNode(Node):  # type: ignore[misc]
             if self.read_clock() and watch.admits(self.now_s, self._stamp_of(message)):
                 callback(message)
 
-        create_subscription(self, topic, receive)
+        if on_demand:
+            self._on_demand.append(create_subscription(self, topic, receive, 1, OnDemand()))
+        else:
+            create_subscription(self, topic, receive)
+
+    def catch_up(self) -> None:
+        for subscription in self._on_demand:
+            deliver(subscription)
 
     def every(self, period_s: float, callback: Callable[[], None]) -> Any:
         """A timer in ROS time."""
@@ -132,6 +146,7 @@ class MissionNode(Node):  # type: ignore[misc]
         return stamped_s
 
     def _publish_diagnostics(self) -> None:
+        self.catch_up()
         diagnosis = Diagnosis()
         if self.uses_sim_time and self.now_s == 0:
             diagnosis.problems.append("/clock has never arrived, and use_sim_time is set")

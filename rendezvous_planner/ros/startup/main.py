@@ -58,15 +58,16 @@ def node_class(name: str) -> Any:
 def _run(names: tuple[str, ...], signals: list[int]) -> str:
     """Gives the next mission, if it ends on the order for another parcel."""
     import rclpy
-    from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
+
+    from rendezvous_planner.ros.shared.executor import LeanExecutor
 
     try:
         # rclpy's own handlers would close the context before the last command went out.
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
         raise InputError("ROS's arguments", str(error)) from None
-    executor = SingleThreadedExecutor()
+    executor = LeanExecutor()
     nodes: list[Any] = []
     try:
         for name in names:
