@@ -123,6 +123,6 @@ def _beliefs(mission: Mission, picture: Picture) -> dict[str, Any]:
             for each in routes
             if each.route in numbers
         },
-        "wind_mps": packed(status.wind.velocity_mps),
+        "wind_mps": packed((status.wind.east_mps, status.wind.north_mps)),
         "wind_doubt_mps": packed(status.wind.doubt_mps),
     }

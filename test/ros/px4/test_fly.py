@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import os
 import signal
 import subprocess
@@ -106,7 +107,7 @@ def test_it_takes_off_hands_over_and_lands(rig, command, sitl_mission):
     apart_m = [
         float(row[f"uas_{axis}_m"]) - float(row[f"car_{axis}_m"]) for axis in ("east", "north")
     ]
-    assert length(apart_m) < sitl_mission.settings.handover.radius_m + 1
+    assert math.hypot(*apart_m) < sitl_mission.settings.handover.radius_m + 1
 
 
 def test_killing_the_planner_brings_the_aircraft_home(rig, command):
