@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -28,8 +27,7 @@ _SPARED_BRAKING = 0.4  # of its time, by a pilot who touches the site and brakes
 BRAKING_SHARE = 0.9  # of the acceleration limit; the rest is left for corrections
 
 
-@dataclass(frozen=True, eq=False)
-class WayHome:
+class WayHome(NamedTuple):
     site_m: Array
     margin_j: float  # expected energy above the reserve, after landing there
     safe_margin_j: float  # above what the safety rule sets aside for that way: the floor, at least

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,8 +33,7 @@ _WAIT_AT_TOP_SPEED_S, _HEADROOM_MPS = 15.0, 1.5
 _UNSURE_WAIT_S = 60.0
 
 
-@dataclass(frozen=True, eq=False)
-class Meetings:
+class Meetings(NamedTuple):
     """Where the car would be met, and what follows from there.
 
     The first axis is the route, and vectors are `east + north·j`.
@@ -113,9 +112,9 @@ class Pricing:
         turn_mps = abs(end_mps - velocity_mps)
         obstacle_s = np.maximum(excess_mps - self._slip_mps, 0.0)
         obstacle_s += turn_mps > self._sharpest_turn_mps
+        obstacle_s += (end_m.T >= lanes.lengths_m.T - 1.0).T
         obstacle_s *= self._hold_s
         for index, route in enumerate(routes):
-            obstacle_s[index][end_m[index] >= route.length_m - 1.0] += self._hold_s
             if (stations := ways.along(route)).least_room_m < _ROOM_M:
                 lacking_m = stations.shortfall_m(progress_m[index], left_m[index], _ROOM_M)
                 obstacle_s[index] += lacking_m / power.max_speed_mps

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -20,8 +20,7 @@ _RUN_OUT_M = 500.0  # past the route's end, so that the slow quantiles get there
 _CRAWL_MPS = 0.1
 
 
-@dataclass(frozen=True, eq=False)
-class Posterior:
+class Posterior(NamedTuple):
     """The Gaussian process on an even grid of historical speeds."""
 
     historical_mps: Array
@@ -33,12 +32,12 @@ class Posterior:
 
         Its variance is the double integral of the covariance.
         """
-        variance_m2 = (spent_s @ self.covariance * spent_s).sum(axis=1)
-        return Spread(spent_s @ (self.historical_mps + self.mean_mps), np.maximum(variance_m2, 0.0))
+        variance_m2 = np.einsum("ij,ij->i", spent_s.dot(self.covariance), spent_s)
+        mean_m = spent_s.dot(self.historical_mps + self.mean_mps)
+        return Spread(mean_m, np.maximum(variance_m2, 0.0))
 
 
-@dataclass(frozen=True, eq=False)
-class Spread:
+class Spread(NamedTuple):
     """A Gaussian distance for each of several times."""
 
     mean_m: Array

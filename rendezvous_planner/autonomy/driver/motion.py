@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ _STILL_MPS = 1.0
 _DRIFT_M = 10.0  # how far a standing receiver's position may wander
 
 
-@dataclass(frozen=True, eq=False)
-class Situation:
+class Situation(NamedTuple):
     """The car on one route, at the last fix."""
 
     progress_m: float  # negative before the route's start

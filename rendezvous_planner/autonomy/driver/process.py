@@ -25,9 +25,8 @@ class Kernel:
     noise_mps: float
 
     def __call__(self, first_mps: Array, second_mps: Array) -> Array:
-        rate = math.sqrt(3) / self.scale_mps
-        apart = np.abs((rate * first_mps)[:, None] - rate * second_mps)
-        return self.std_mps**2 * (1 + apart) * np.exp(-apart)
+        apart = abs(first_mps[:, None] - second_mps) * (math.sqrt(3) / self.scale_mps)
+        return (1 + apart) * np.exp(2 * math.log(self.std_mps) - apart)
 
 
 class Process(Protocol):
@@ -53,6 +52,7 @@ class SparseProcess:
         self._prior = kernel(inducing_mps, inducing_mps)
         self._prior.flat[:: len(inducing_mps) + 1] *= 1 + _JITTER  # points may coincide
         self._precision = self._prior.copy()
+        self._diagonal = self._precision.reshape(-1)[:: len(inducing_mps) + 1]  # a view
         self._evidence = np.zeros(len(inducing_mps))
         # The speeds last asked about, and the parts of that answer which no sample changes.
         self._asked: bytes | None = None
@@ -61,9 +61,9 @@ class SparseProcess:
     def add(self, historical_mps: Array, deviation_mps: Array) -> None:
         cross = self._kernel(self._inducing_mps, historical_mps)
         weighted = cross / self._kernel.noise_mps**2
-        self._precision += weighted @ cross.T
-        self._precision.flat[:: len(cross) + 1] *= 1 + 1e-13  # outgrows the sum's rounding
-        self._evidence += weighted @ deviation_mps
+        self._precision += weighted.dot(cross.T)
+        self._diagonal *= 1 + 1e-13  # outgrows the sum's rounding
+        self._evidence += weighted.dot(deviation_mps)
 
     def predict(self, historical_mps: Array) -> tuple[Array, Array]:
         # LAPACK is called directly because, at this size, NumPy's checks cost more than the solve.
@@ -73,7 +73,7 @@ class SparseProcess:
             explained = self._cross.T @ dposv(self._prior, self._cross)[1]
             self._unexplained = self._kernel(historical_mps, historical_mps) - explained
         posterior = dposv(self._precision, self._cross)[1]
-        return self._evidence @ posterior, self._unexplained + self._cross.T @ posterior
+        return self._evidence.dot(posterior), self._unexplained + self._cross.T.dot(posterior)
 
 
 class ExactProcess:

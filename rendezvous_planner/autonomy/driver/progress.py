@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -35,8 +35,7 @@ _TOLERATED_MISFIT_MPS = 0.5
 _TOLERATED_STAND_S = 3.0
 
 
-@dataclass(frozen=True, eq=False)
-class Outlook:
+class Outlook(NamedTuple):
     progress_m: Array  # a row for each of LEVELS
     typicality: float  # of the car's motion among the route's drives; compares between routes
 
@@ -51,9 +50,9 @@ class ProgressForecaster:
     ) -> list[Outlook]:
         """One for each route. Times count from the last fix, `elapsed_s` after the first."""
         # A history by time says the same of every route.
-        timed_m = (
-            self._by_time_m(self._timed, elapsed_s, ahead_s) if self._timed and cases else None
-        )
+        timed_m = None
+        if self._timed and cases:
+            timed_m = _onward(self._by_time_m(self._timed, elapsed_s, ahead_s))
         return [self._outlook(library, now, ahead_s, timed_m) for library, now in cases]
 
     def _outlook(
@@ -63,13 +62,15 @@ class ProgressForecaster:
         if timed_m is not None:
             driven_m = timed_m if self._literal else self._doubted_m(timed_m, library, now, ahead_s)
         elif self._literal:
-            posterior = self._habits.posterior()
-            driven_m = integrate_along(road, posterior, now.progress_m, ahead_s).quantiles_m()
+            spread = integrate_along(road, self._habits.posterior(), now.progress_m, ahead_s)
+            driven_m = _onward(spread.quantiles_m())
         else:
             analogues = Analogues(library, now, self._habits.haste)
             driven_m, typicality = _in_traffic(analogues, road, now, ahead_s), analogues.typicality
-        progress_m = now.progress_m + np.maximum.accumulate(np.maximum(driven_m, 0.0), axis=1)
-        return Outlook(np.minimum(np.maximum(progress_m, 0.0), road.length_m), typicality)
+        progress_m = np.minimum(now.progress_m + driven_m, road.length_m)
+        if now.progress_m < 0:
+            progress_m = np.maximum(progress_m, 0.0)
+        return Outlook(progress_m, typicality)
 
     def _by_time_m(self, timed: TimedIntegral, elapsed_s: float, ahead_s: Array) -> Array:
         """The process integrated; unless literal, widened by its own errors."""
@@ -99,9 +100,15 @@ def _in_traffic(analogues: Analogues, road: Pace, now: Situation, ahead_s: Array
         after_s = np.append(0.0, after_s + lead_in_s)
         onward_m = np.pad(onward_m - now.progress_m, ((0, 0), (1, 0)))
     if now.stood_s <= _USUAL_WAIT_S:
-        return _interpolate_rows(ahead_s, after_s, onward_m)
+        return _onward(_interpolate_rows(ahead_s, after_s, onward_m))
     waits_s = (now.stood_s - _USUAL_WAIT_S) * _FURTHER_WAITS
-    return np.sort(_interpolate_rows(ahead_s - waits_s[:, None], after_s, onward_m), axis=0)
+    driven_m = _interpolate_rows(ahead_s - waits_s[:, None], after_s, onward_m)
+    return _onward(np.sort(driven_m, axis=0))
+
+
+def _onward(driven_m: Array) -> Array:
+    """The car never reverses."""
+    return np.maximum.accumulate(np.maximum(driven_m, 0.0), axis=1)
 
 
 def _interpolate_rows(times_s: Array, knots_s: Array, table_m: Array) -> Array:

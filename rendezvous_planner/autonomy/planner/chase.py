@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from rendezvous_planner.autonomy.cadence import Cadence
 from rendezvous_planner.autonomy.costs.homing import Homing, bends_s, quickest_s
 from rendezvous_planner.autonomy.planner.approach import is_in_sight, is_near
 from rendezvous_planner.autonomy.planner.control_problem import Limits, Problem, branch_energies_j
-from rendezvous_planner.autonomy.planner.course import Course, Pursuit
+from rendezvous_planner.autonomy.planner.course import HOLD, Course, Pursuit
 from rendezvous_planner.autonomy.planner.guidance import Guidance
 from rendezvous_planner.autonomy.planner.solver import Solver
 from rendezvous_planner.autonomy.values import (
@@ -21,7 +19,7 @@ from rendezvous_planner.autonomy.values import (
     UasState,
 )
 from rendezvous_planner.world.mission import Mission
-from rendezvous_planner.world.vectors import as_complex, length, limited, vector
+from rendezvous_planner.world.vectors import as_complex, length, limited
 from rendezvous_planner.world.ways import Way
 from rendezvous_planner.world.wind import Wind
 
@@ -58,7 +56,7 @@ class PlannedChase:
         if status.wind != self._wind:
             self._assume(status.wind)
         if target is None:
-            return Course(Steering.HOLD, vector())
+            return HOLD
         course = None
         if not status.committed:
             if self._cadence.is_due(time_s, candidates.issued_s, target.route):
@@ -68,8 +66,8 @@ class PlannedChase:
         if not len(candidates.hedge_m):
             return course or self._advance(time_s, target, uas)
         # The plan for the target stands, and still times the decision.
-        hedged = Course(Steering.ADVANCE, self._guidance.go_to(uas, candidates.hedge_m))
-        return replace(course or hedged, steering=hedged.steering, velocity_mps=hedged.velocity_mps)
+        velocity_mps = self._guidance.go_to(uas, candidates.hedge_m)
+        return (course or HOLD)._replace(steering=Steering.ADVANCE, velocity_mps=velocity_mps)
 
     def _assume(self, wind: Wind) -> None:
         self._wind, self._limits = wind, Limits.of(self._mission, wind)

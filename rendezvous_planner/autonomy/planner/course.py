@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -19,20 +18,23 @@ from rendezvous_planner.autonomy.values import (
 from rendezvous_planner.world.vectors import Array, vector
 
 _NO_BRANCH = Branch(np.zeros((0, 2)), np.zeros(0), math.nan)
+_NOTHING = vector()
+_NOTHING.flags.writeable = False  # every course shares it
 
 
-@dataclass(frozen=True, eq=False)
-class Course:
+class Course(NamedTuple):
     steering: Steering
     velocity_mps: Array
     pnr_time_s: float = math.nan
     rendezvous: Branch = _NO_BRANCH
     abort: Branch = _NO_BRANCH
-    accel_mps2: Array = field(default_factory=vector)  # the part of the velocity that asks for one
+    accel_mps2: Array = _NOTHING  # the part of the velocity that asks for one
 
 
-@dataclass(frozen=True, eq=False)
-class Pursuit:
+HOLD = Course(Steering.HOLD, _NOTHING)
+
+
+class Pursuit(NamedTuple):
     """What there is to steer by."""
 
     time_s: float

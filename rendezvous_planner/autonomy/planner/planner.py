@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 from rendezvous_planner.autonomy.costs.descent import climb_s
 from rendezvous_planner.autonomy.driver.values import CarEstimate
 from rendezvous_planner.autonomy.planner.approach import FinalApproach
 from rendezvous_planner.autonomy.planner.chase import PlannedChase
-from rendezvous_planner.autonomy.planner.course import Chase, Course, Pursuit
+from rendezvous_planner.autonomy.planner.course import HOLD, Chase, Course, Pursuit
 from rendezvous_planner.autonomy.planner.guidance import Guidance
 from rendezvous_planner.autonomy.planner.height import HeightControl
 from rendezvous_planner.autonomy.prediction import is_going_under_cover, recent_car
@@ -97,7 +96,7 @@ class Planner:
         guidance, phase = self._guidance[status.loaded], status.phase
         if phase is Phase.TAKEOFF and not self._settings.uas.takeoff.duration_s:
             phase = Phase.OUTBOUND  # there is no climb to wait for
-        course: Course | None = Course(Steering.HOLD, vector())
+        course: Course | None = HOLD
         is_low = self._must_climb_first(time_s, uas, status)
         if is_low and car:  # low over a road, the safest place is over the car, at its speed
             course = None
@@ -107,11 +106,11 @@ class Planner:
             course = self._chase.course(Pursuit(time_s, candidates, car, uas, status))
         if course is None and car:
             return self._approach.course(time_s, car, uas, guidance)
-        wanted_mps = course.velocity_mps if course else vector()
+        course = course or HOLD
+        wanted_mps = course.velocity_mps
         if phase in _CHASING and climb_s(self._settings, uas.height_m) and status.committed:
             wanted_mps = vector()  # it has lost the car, and does not look for it at this height
-        course = course or Course(Steering.HOLD, wanted_mps)
-        return replace(course, velocity_mps=guidance.within_limits(uas, wanted_mps))
+        return course._replace(velocity_mps=guidance.within_limits(uas, wanted_mps))
 
     def _must_climb_first(self, time_s: float, uas: UasState, status: MissionStatus) -> bool:
         """An aircraft that will not climb is not waited for: it must still get home."""

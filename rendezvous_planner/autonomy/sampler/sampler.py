@@ -103,7 +103,7 @@ class Sampler:
 
 class _OneCar:
     def __init__(self, mission: Mission, rng: np.random.Generator) -> None:
-        self._settings = mission.settings
+        self._settings, self._full = mission.settings, EnergyState(mission.settings.uas.energy_j)
         self._search, self._hedge = Search(mission, rng), Hedge(rng)
         self._choice = TargetChoice(mission.settings.sampler)
         self._hedged_s = self.searched_s = -math.inf
@@ -126,8 +126,8 @@ class _OneCar:
         *,
         has_rivals: bool,
     ) -> None:
-        settings, energy = self._settings, EnergyState(self._settings.uas.energy_j)
-        if plan and np.isfinite(plan.status.energy.remaining_j):
+        settings, energy = self._settings, self._full
+        if plan and math.isfinite(plan.status.energy.remaining_j):
             energy = plan.status.energy
         phase = plan.status.phase if plan else Phase.IDLE
         is_wanted = forecast.routes and phase in SEEKING

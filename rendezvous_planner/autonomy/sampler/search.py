@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,22 +18,21 @@ from rendezvous_planner.world.power import PowerModel
 from rendezvous_planner.world.vectors import Array, as_complex, from_complex
 
 _SOONEST_S = 1.0
+_NOW_AND_NEXT_S = np.array((0.0, 1.0))[:, None, None]
 # A narrow search is blind to a forecast that jumps, as it does when the car stops at a light,
 # so this share of the samples is spread over the whole horizon.
 _SCOUT_SHARE = 0.2
 _MISS_PENALTY = 100.0  # a second of lateness weighs as much as this many seconds of hovering
 
 
-@dataclass(frozen=True)
-class _Gaussian:
+class _Gaussian(NamedTuple):
     """The Gaussian from which one route's rendezvous times are drawn."""
 
     mean_s: float
     variance_s2: float
 
 
-@dataclass(frozen=True, eq=False)
-class _Samples:
+class _Samples(NamedTuple):
     """Each array is (routes, samples)."""
 
     meetings: Meetings
@@ -49,6 +48,7 @@ class Search:
     def __init__(self, mission: Mission, rng: np.random.Generator) -> None:
         self._mission, self._settings, self._rng = mission, mission.settings.sampler, rng
         self._gaussians: dict[str, _Gaussian] = {}
+        self._scouts = np.arange(float(int(_SCOUT_SHARE * self._settings.samples)))
         # Times a forecast's quantiles, this gives its median and the band's two ends.
         levels = 0.5 + self._settings.band / 2 * np.array((0, -1, 1))
         self._mix = np.array([np.interp(levels, LEVELS, each) for each in np.eye(len(LEVELS))]).T
@@ -100,9 +100,9 @@ class Search:
         for row_s, each in zip(drawn_s, searches, strict=True):
             row_s[:] = self._rng.normal(each.mean_s - time_s, each.variance_s2**0.5, len(row_s))
         # Squaring sends more scouts to the near future, where the detail matters.
-        scouts = int(_SCOUT_SHARE * settings.samples)
-        strata = (np.arange(float(scouts)) + self._rng.random()) / scouts
-        drawn_s[:, :scouts] = _SOONEST_S + (horizon_s - _SOONEST_S) * strata**2
+        scouts, strata = len(self._scouts), self._scouts + self._rng.random()
+        step_s = (horizon_s - _SOONEST_S) / max(scouts, 1) ** 2
+        drawn_s[:, :scouts] = _SOONEST_S + step_s * strata * strata
         return np.minimum(np.maximum(drawn_s, _SOONEST_S), horizon_s)
 
     def _narrowed(self, time_s: float, elites_s: list[float]) -> _Gaussian:
@@ -130,12 +130,12 @@ class Search:
         # The routes' curves are laid end to end in time, so that one look-up serves all.
         last_s = forecast.horizons_s.item(-1)
         shifts_s = np.array([[index * (last_s + 1.0)] for index in range(len(ahead_s))])
-        curves_m = self._mix @ np.concatenate([each.progress_m for each in forecast.routes], axis=1)
+        curves_m = self._mix.dot(np.concatenate([each.progress_m for each in forecast.routes], 1))
         knots_s = (forecast.horizons_s + shifts_s).ravel()
-        both_s = np.array((ahead_s, ahead_s + 1.0))
-        then_s, later_s = np.minimum(np.maximum(both_s, 0.0), last_s) + shifts_s
-        then_m = [np.interp(then_s, knots_s, curve_m) for curve_m in curves_m]
-        return [*then_m, np.interp(later_s, knots_s, curves_m[0])]
+        both_s = np.minimum(np.maximum(ahead_s + _NOW_AND_NEXT_S, 0.0), last_s) + shifts_s
+        median_m, then_s = np.interp(both_s, knots_s, curves_m[0]), both_s[0]
+        band_m = np.interp(then_s, knots_s, curves_m[1]), np.interp(then_s, knots_s, curves_m[2])
+        return [median_m[0], *band_m, median_m[1]]
 
 
 def _legs_j(pricing: Pricing, uas: UasState, place_m: complex, flight_s: float) -> float:
