@@ -8,9 +8,10 @@ import numpy as np
 
 from benchmarks.baseline.algorithm import Baseline, Decision, Reading
 from benchmarks.baseline.forecast import integrate
-from benchmarks.pipeline import Pipeline, record_flight, ticks_of
+from benchmarks.pipeline import Pipeline, every_tick, record_flight, ticks_of
 from benchmarks.timing import Check, Contender, Race, Times, take_turns
 from rendezvous_planner.autonomy.loop import Inputs
+from rendezvous_planner.autonomy.planner.planner import Planner
 from rendezvous_planner.autonomy.states import Phase
 from rendezvous_planner.autonomy.supervisor.supervisor import Supervisor
 from rendezvous_planner.autonomy.values import Cycle, Observation, Steering
@@ -29,6 +30,7 @@ class CycleRaces:
     early_cycle: Race  # in the first EARLY_S, while the exact process has few points
     supervisor: Times  # one update; one in five assesses the risk
     risk: Times  # one assessment
+    final_approach: Times  # one setpoint
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class _Difference:
 
 
 def race_cycles(mission: Mission, flights: int, until_s: float) -> tuple[CycleRaces, list[Check]]:
-    baselines, products, updates, risks, differences = [], [], [], [], []
+    baselines, products, updates, risks, approaches, differences = [], [], [], [], [], []
     for scenario in Scenario.many(mission, flights, seed=0):
         flight = record_flight(scenario, until_s)
         readings = [Reading.of(mission, inputs) for inputs, _ in flight]
@@ -50,6 +52,8 @@ def race_cycles(mission: Mission, flights: int, until_s: float) -> tuple[CycleRa
         updates.append(Contender(_started(mission, seen[0]).update, seen))
         risks.append(Contender(_started(mission, seen[0]).assess_risk, seen))
         take_turns(baselines[-1], products[-1], updates[-1], risks[-1])
+        approaches.append(_final_approach(scenario))
+        take_turns(approaches[-1])
 
         # The default forecast is meant to differ from the paper's, so the literal one is compared.
         literal = Pipeline(mission.changed("driver", forecast="paper"), scenario.traffic)
@@ -60,9 +64,9 @@ def race_cycles(mission: Mission, flights: int, until_s: float) -> tuple[CycleRa
             if now.time_s >= _SETTLED_S
         ]
 
-    baseline_ms, product_ms, update_ms, risk_ms = (
+    baseline_ms, product_ms, update_ms, risk_ms, approach_ms = (
         np.concatenate([each.times_ms for each in contenders])
-        for contenders in (baselines, products, updates, risks)
+        for contenders in (baselines, products, updates, risks, approaches)
     )
     timed = [cycle for each in products for cycle in each.answers]
     early = np.array([cycle.plan.time_s < EARLY_S for cycle in timed])
@@ -71,9 +75,20 @@ def race_cycles(mission: Mission, flights: int, until_s: float) -> tuple[CycleRa
         Race.of(baseline_ms[early], product_ms[early]),
         Times.of(update_ms),
         Times.of(risk_ms),
+        Times.of(approach_ms),
     )
     decisions = [decision for each in baselines for decision in each.answers]
     return races, _checks(differences, timed, decisions)
+
+
+def _final_approach(scenario: Scenario) -> Contender:
+    planner = Planner(scenario.mission)
+    asked = [
+        (inputs.time_s, cycle.candidates, inputs.uas, cycle.status, cycle.car)
+        for inputs, cycle in every_tick(scenario)
+        if cycle.plan.steering is Steering.MATCH
+    ]
+    return Contender(lambda each: planner.update(*each), asked)
 
 
 def _is_full(cycle: Cycle) -> bool:

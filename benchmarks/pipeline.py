@@ -42,13 +42,17 @@ class Pipeline:
         return Cycle(forecast, candidates, self._plan, tick.status)
 
 
-def record_flight(scenario: Scenario, until_s: float) -> list[tuple[Inputs, Cycle]]:
-    """Every tick of a closed-loop flight, for as long as it is outbound with all routes open."""
+def every_tick(scenario: Scenario) -> list[tuple[Inputs, Cycle]]:
     heard: list[tuple[Inputs, Cycle]] = []
     fly(scenario, lambda inputs, cycle: heard.append((inputs, cycle)))
+    return heard
+
+
+def record_flight(scenario: Scenario, until_s: float) -> list[tuple[Inputs, Cycle]]:
+    """The ticks of a closed-loop flight, for as long as it is outbound with all routes open."""
     return [
         (inputs, cycle)
-        for inputs, cycle in heard
+        for inputs, cycle in every_tick(scenario)
         if inputs.time_s <= until_s
         and cycle.status.phase is Phase.OUTBOUND
         and len(cycle.forecast.routes) == len(scenario.mission.routes)

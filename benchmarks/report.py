@@ -48,8 +48,9 @@ def _speed(results: Results) -> str:
         _race_row("Control problem, feasible ones alone", control.feasible),
         _race_row("Whole cycle: 2 routes, 100 samples", cycles.cycle),
         _race_row(f"Whole cycle, in a flight's first {EARLY_S:g} s alone", cycles.early_cycle),
-        ("Supervisor: an update", cycles.supervisor.calls, "", _times(cycles.supervisor), ""),
-        ("Supervisor: assessing the risk", cycles.risk.calls, "", _times(cycles.risk), ""),
+        _alone_row("Supervisor: an update", cycles.supervisor),
+        _alone_row("Supervisor: assessing the risk", cycles.risk),
+        _alone_row("Final approach: a setpoint", cycles.final_approach),
     ]
     return (
         f"{table(heads, rows)}\n\nClarabel takes {_times(control.clarabel)} ms on the same "
@@ -61,6 +62,10 @@ def _speed(results: Results) -> str:
 def _race_row(what: str, race: Race) -> tuple[object, ...]:
     ratios = f"**{race.speedup:.1f}** ({race.p99_speedup:.1f})"
     return what, race.product.calls, _times(race.baseline), _times(race.product), ratios
+
+
+def _alone_row(what: str, times: Times) -> tuple[object, ...]:
+    return what, times.calls, "", _times(times), ""
 
 
 def _times(times: Times) -> str:

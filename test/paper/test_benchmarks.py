@@ -37,6 +37,7 @@ def test_a_quick_run_agrees_and_writes_its_json(tmp_path, pytestconfig):
     assert written["speedup"].keys() == {"gp", "ocp", "cycle"}
     assert all(isinstance(each, float) for each in written["speedup"].values())
     assert written["control"]["clarabel"]["calls"] == suite.QUICK.timed_problems
+    assert written["cycles"]["final_approach"]["calls"] >= 10
     assert len(written["growth"]) == 9
     assert "| Whole cycle" in ended.stdout
 
