@@ -32,6 +32,8 @@ def flown(interfere):
                 waiting.pop()(console)
 
         started, waiting = pool.submit(start), [interfere]
+        # Or the flight would wait for ever for a start that has failed.
+        started.add_done_callback(lambda done: done.exception() and console.process.kill())
         record = console.fly(scenario, listener)
     assert (started.result(), waiting) == (200, [])
     return record
