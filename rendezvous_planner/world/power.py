@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from rendezvous_planner.world.settings.mission import MissionSettings
-from rendezvous_planner.world.vectors import OneOrMany, capped, larger, smaller
+from rendezvous_planner.world.vectors import OneOrMany, capped, dot, larger, smaller
 from rendezvous_planner.world.wind import Wind
 
 CLIMB_SHARE_PER_MPS = 0.1  # of the hover's power: the weight lifted, by rotors of usual efficiency
@@ -40,7 +40,7 @@ class PowerModel:
 
     def tailwind_mps(self, direction: OneOrMany) -> OneOrMany:
         """The part of the wind that is along unit vectors. In still air, one plain zero."""
-        return (direction * self.wind_mps.conjugate()).real if self.wind_mps else 0.0
+        return dot(direction, self.wind_mps) if self.wind_mps else 0.0
 
     def power_w(self, velocity_mps: OneOrMany) -> OneOrMany:
         return self.power_at_airspeed_w(self.airspeed_mps(velocity_mps))
@@ -77,12 +77,17 @@ class PowerModel:
     def cheapest_speed_mps(self, tailwind_mps: OneOrMany) -> OneOrMany:
         return smaller(self.top_speed_mps(tailwind_mps), self.thrifty_speed_mps)
 
+    def cruise(self, leg_m: OneOrMany) -> tuple[OneOrMany, OneOrMany, OneOrMany]:
+        """Along a leg: the tailwind, and the cheapest speed and velocity."""
+        direction = leg_m * (1 / (abs(leg_m) + 1e-9))
+        tailwind_mps = self.tailwind_mps(direction)
+        speed_mps = self.cheapest_speed_mps(tailwind_mps)
+        return tailwind_mps, speed_mps, direction * speed_mps
+
     def straight_j(self, leg_m: OneOrMany) -> OneOrMany:
         """At the cheapest speed, with no start and no stop."""
-        distance_m = abs(leg_m)
-        direction = leg_m / (distance_m + 1e-9)
-        speed_mps = self.cheapest_speed_mps(self.tailwind_mps(direction))
-        return self.power_w(direction * speed_mps) * distance_m / speed_mps
+        _, speed_mps, velocity_mps = self.cruise(leg_m)
+        return self.power_w(velocity_mps) * abs(leg_m) / speed_mps
 
     def excess_speed_mps(self, velocity_mps: OneOrMany) -> OneOrMany:
         """By how much a velocity breaks the limit; negative when it does not."""

@@ -92,7 +92,7 @@ class Homing:
     def trip(self, way: Way, velocity_mps: OneOrMany) -> Trip:
         """Home at the cheapest speed."""
         power, accel_mps2, offset_m = self.power, self._uas.max_accel_mps2, way.first_m
-        tailwind_mps, speed_mps, cruise_mps = self._cruise(offset_m)
+        tailwind_mps, speed_mps, cruise_mps = power.cruise(offset_m)
         airspeed_mps = power.airspeed_mps(cruise_mps)
 
         # Turning takes time, so the straight leg in effect starts from where the turn drifts to.
@@ -123,13 +123,6 @@ class Homing:
         )
         return self.expected_j(trip) - self.power.hover_w * slack_s
 
-    def _cruise(self, leg_m: OneOrMany) -> tuple[OneOrMany, OneOrMany, OneOrMany]:
-        """The tailwind, and the cheapest speed and velocity."""
-        direction = leg_m * (1 / (abs(leg_m) + 1e-9))
-        tailwind_mps = self.power.tailwind_mps(direction)
-        speed_mps = self.power.cheapest_speed_mps(tailwind_mps)
-        return tailwind_mps, speed_mps, direction * speed_mps
-
     def _pace(
         self, tailwind_mps: OneOrMany, speed_mps: OneOrMany, air_mps: OneOrMany, error_mps: float
     ) -> tuple[OneOrMany, OneOrMany]:
@@ -148,7 +141,7 @@ class Homing:
         energy_j, way = power_w * (flight_s + self._uas.response_s) + trip.fixed_j, trip.way
         if way.onward_m is None:
             return energy_j
-        tailwind_mps, speed_mps, cruise_mps = self._cruise(way.onward_m)
+        tailwind_mps, speed_mps, cruise_mps = self.power.cruise(way.onward_m)
         air_mps = self.power.airspeed_mps(cruise_mps)
         speed_mps, onward_w = self._pace(tailwind_mps, speed_mps, air_mps, error_mps)
         bends_j = power_w * bends_s(way, self._uas)

@@ -14,7 +14,7 @@ import numpy as np
 from rendezvous_planner.autonomy.costs.futures import Futures, Prices
 from rendezvous_planner.autonomy.values import Candidates, UasState
 from rendezvous_planner.world.settings.mission import MissionSettings
-from rendezvous_planner.world.vectors import Array, OneOrMany, as_complex, length
+from rendezvous_planner.world.vectors import Array, OneOrMany, as_complex, dot, length
 
 _NOTICE_S = 10.0  # a meeting is known this long before it,
 _NOTICE_SHARE = 0.35  # or for this share of the time until it, if that is longer;
@@ -174,7 +174,7 @@ def _flown(
     change_s = abs(change_mps) / futures.settings.uas.max_accel_mps2 + 1e-9
     changed = np.minimum(for_s / change_s, 1.0)
     flown_m = cruise_mps * for_s + change_mps * change_s * changed * (1 - changed / 2)
-    along_m = (flown_m * heading.conjugate()).real
+    along_m = dot(flown_m, heading)
     is_moving = along_m < length_m
     position_m = np.where(is_moving, here_m + flown_m, end_m)
     for index, way in enumerate(each_way):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from rendezvous_planner.world.vectors import unit_beyond
+from rendezvous_planner.world.vectors import dot, unit_beyond
 
 TOP_SPEED_MPS = 70.0
 
@@ -115,7 +115,7 @@ class CarFilter:
             self._allow_for(reading.velocity_mps - self.velocity_mps, step_s)
             self._use_velocity(reading.velocity_mps, self._speed_noise)
         self._use_position(reading, step_s)
-        is_braking = (self._accel_mps2 * before_mps.conjugate()).real < 0
+        is_braking = dot(self._accel_mps2, before_mps) < 0
         if is_braking and abs(self.velocity_mps) < _CREEP_MPS:  # brakes do not drive it backwards
             self._accel_mps2 = 0j
         self._sum_up()
@@ -193,7 +193,7 @@ class CarFilter:
         share = min(step_s / _MISFIT_LASTS_S, 1.0)
         self.misfit_m2 += share * (excess_m2 - self.misfit_m2)
         self._fit += share * (surprise * _SURPRISE / 2 - self._fit)
-        confirmed = (error_m * self._last_surprise_m.conjugate()).real > 0
+        confirmed = dot(error_m, self._last_surprise_m) > 0
         self._last_surprise_m = error_m if surprise > 0.5 else 0j
         if surprise > 1 and not confirmed:
             noise *= surprise  # one stray fix is more likely than a manoeuvre

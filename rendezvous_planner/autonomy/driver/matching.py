@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rendezvous_planner.world.route import Route
-from rendezvous_planner.world.vectors import Array
+from rendezvous_planner.world.vectors import Array, dot
 
 _WRONG_WAY_M = 12.0  # driving against a segment counts as lying this much further from it
 _SAME_FIT_M = 6.0  # passages of a route that fit within this of the best are tied
@@ -22,7 +22,7 @@ class Match(NamedTuple):
 
     def alignment(self, heading: complex) -> float:
         """1 when driving along the route, 0 across it and -1 against it."""
-        return (heading * self.direction.conjugate()).real
+        return dot(heading, self.direction)
 
     def misfit_m(self, heading: complex) -> float:
         return abs(self.offset_m) - _WRONG_WAY_M / 2 * self.alignment(heading)
@@ -68,7 +68,7 @@ class Matcher:
     def _on_segment(self, position_m: complex, segment: int) -> Match:
         start_m, direction, length_m = self._segments[segment]
         from_start_m = position_m - start_m
-        along_m = (from_start_m * direction.conjugate()).real
+        along_m = dot(from_start_m, direction)
         along_m = 0.0 if along_m < 0 else length_m if along_m > length_m else along_m
         offset_m = from_start_m - along_m * direction
         return Match(self._corners_m[segment] + along_m, offset_m, direction)

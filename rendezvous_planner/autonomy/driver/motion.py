@@ -9,7 +9,7 @@ import numpy as np
 
 from rendezvous_planner.autonomy.driver.car_filter import CarFilter
 from rendezvous_planner.autonomy.driver.pace import Pace
-from rendezvous_planner.world.vectors import Array
+from rendezvous_planner.world.vectors import Array, dot
 
 LAGS_S = np.array([8, 16, 30, 60])
 SLOW_MPS = 3.5
@@ -59,7 +59,7 @@ class Motion:
         if car.time_s - self._time_s > 3 * _CRUMB_S:
             self.driven_m += abs(step_m)
         else:  # noise across the heading is no progress
-            self.driven_m += (step_m * car.heading.conjugate()).real
+            self.driven_m += dot(step_m, car.heading)
         self._time_s, self._position_m = car.time_s, car.position_m
         if self.speed_mps >= SLOW_MPS:
             self._fast_s = car.time_s

@@ -26,7 +26,7 @@ class Kernel:
 
     def __call__(self, first_mps: Array, second_mps: Array) -> Array:
         apart = abs(first_mps[:, None] - second_mps) * (math.sqrt(3) / self.scale_mps)
-        return (1 + apart) * np.exp(2 * math.log(self.std_mps) - apart)
+        return self.std_mps**2 * (1 + apart) * np.exp(-apart)
 
 
 class Process(Protocol):

@@ -10,6 +10,7 @@ from rendezvous_planner.autonomy.driver.car_filter import CarFilter
 from rendezvous_planner.autonomy.driver.matching import Match, Matcher
 from rendezvous_planner.autonomy.driver.values import Condition
 from rendezvous_planner.world.route import Route
+from rendezvous_planner.world.vectors import dot
 
 _FIT_M = 8.0  # spread of a car about its own route, once the steady offset is taken out
 _PASSED_UP_M = 20.0  # a route that fits this much worse than the best is closed
@@ -184,7 +185,7 @@ class RouteTracker:
         if not (best.approaching or best.at_end) and best.match.alignment(heading) > _ALIGNED:
             # Only the part across the road can be seen; the part along it fades.
             direction = best.match.direction
-            along_m = (self._offset_m * direction.conjugate()).real * direction
+            along_m = dot(self._offset_m, direction) * direction
             share = min(driven_m / _OFFSET_MEMORY_M, 0.25)
             self._offset_m += share * (best.match.offset_m - along_m)
 
@@ -199,6 +200,6 @@ class RouteTracker:
 
 
 def _is_approaching(match: Match, heading: complex) -> bool:
-    closing_m = -(match.offset_m * heading.conjugate()).real
+    closing_m = -dot(match.offset_m, heading)
     distance_m = abs(match.offset_m)
     return match.progress_m == 0 and distance_m <= _APPROACH_M and closing_m > _ALIGNED * distance_m
